@@ -1,0 +1,1 @@
+"""The owner's tracks: studied whole, stored, and known again from line-in."""

@@ -1,0 +1,66 @@
+"""What is known of a whole track. All times are seconds from the start of its file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """One section, which lasts until the next."""
+
+    start_s: float
+    label: str
+    """One of `music.SECTIONS`, but never `track`."""
+    identity: int = 0
+    """The same number wherever the same section returns."""
+    valence: float = 0.0
+    arousal: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    """One note of the main melody."""
+
+    start_s: float
+    length_s: float
+    hz: float
+    strength: float = 1.0
+    """How clearly it stands out, 0 to 1."""
+
+
+@dataclass(frozen=True, slots=True)
+class Study:
+    """The result of the whole-track pass. No sound can be made from it."""
+
+    seconds: float
+    bpm: float
+    """0 where the track has no beat."""
+    beats_s: tuple[float, ...] = ()
+    bar_positions: tuple[int, ...] = ()
+    """Of each beat; 1 is the downbeat."""
+    beat_confidence: float = 0.0
+    parts: tuple[Part, ...] = ()
+    genres: tuple[float, ...] = ()
+    """A probability for each of `music.GENRES`."""
+    notes: tuple[Note, ...] = ()
+    outline: tuple[tuple[int, int, int], ...] = ()
+    """Low, mid and high level, 0 to 255, at even steps over the track, to draw it by."""
+
+
+@dataclass(frozen=True, slots=True)
+class Tags:
+    title: str = ""
+    artist: str = ""
+    album: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Track:
+    id: int
+    digest: str
+    """SHA-256 of the file's bytes, in hexadecimal."""
+    file: str
+    tags: Tags
+    study: Study
+    """With the owner's corrections applied."""

@@ -1,0 +1,1 @@
+"""The whole-track pass: from a file to its Study."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from appliance.hearing.music import GENRES
+
 
 @dataclass(frozen=True, slots=True)
 class Part:
@@ -47,6 +49,16 @@ class Study:
     outline: tuple[tuple[int, int, int], ...] = ()
     """Low, mid and high level, 0 to 255, at even steps over the track, to draw it by."""
 
+    @property
+    def genre(self) -> str:
+        """The likeliest of `music.GENRES`, or empty."""
+        return GENRES[self.genres.index(max(self.genres))] if any(self.genres) else ""
+
+    @property
+    def downbeats_s(self) -> tuple[float, ...]:
+        pairs = zip(self.beats_s, self.bar_positions, strict=False)
+        return tuple(time_s for time_s, position in pairs if position == 1)
+
 
 @dataclass(frozen=True, slots=True)
 class Tags:
@@ -64,3 +76,23 @@ class Track:
     tags: Tags
     study: Study
     """With the owner's corrections applied."""
+    corrections: tuple[str, ...] = ()
+    """What the owner has corrected, in words, oldest first."""
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """A track as a list shows it, corrections applied. Far cheaper to read than a `Track`."""
+
+    id: int
+    digest: str
+    file: str
+    tags: Tags
+    seconds: float
+    bpm: float
+    genre: str
+    style: str
+    """The dance style, or empty."""
+    correction_count: int
+    analysis: int
+    """The version of the analysis that studied it."""

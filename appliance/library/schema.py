@@ -1,0 +1,243 @@
+"""The library's file: its tables, and opening it whatever state or version it is in.
+
+It keeps a rollback journal and not a write-ahead log. So between writes the one file is the whole
+library, and can be copied like any other.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sqlite3
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from appliance import home
+from appliance.errors import BadInput
+from appliance.reading.text import why_unreadable
+
+FILE = "library.sqlite"
+APPLICATION_ID = int.from_bytes(b"Bbea", "big")
+BUSY_S = 30.0
+
+TABLES = [
+    # The columns from `seconds` on repeat the corrected study, so that a list unpacks none.
+    """CREATE TABLE tracks (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        sound TEXT NOT NULL UNIQUE,
+        digest TEXT NOT NULL,
+        file BLOB NOT NULL,
+        title TEXT NOT NULL,
+        artist TEXT NOT NULL,
+        album TEXT NOT NULL,
+        analysis INTEGER NOT NULL,
+        seconds REAL NOT NULL DEFAULT 0,
+        bpm REAL NOT NULL DEFAULT 0,
+        genre TEXT NOT NULL DEFAULT '',
+        style TEXT NOT NULL DEFAULT ''
+    )""",
+    """CREATE TABLE studies (
+        track_id INTEGER PRIMARY KEY REFERENCES tracks ON DELETE CASCADE,
+        study BLOB NOT NULL,
+        onsets BLOB NOT NULL
+    )""",
+    """CREATE TABLE digests (
+        digest TEXT PRIMARY KEY,
+        track_id INTEGER NOT NULL REFERENCES tracks ON DELETE CASCADE
+    ) WITHOUT ROWID""",
+    "CREATE INDEX digests_by_track ON digests (track_id)",
+    """CREATE TABLE files (
+        path BLOB PRIMARY KEY,
+        track_id INTEGER NOT NULL REFERENCES tracks ON DELETE CASCADE,
+        size INTEGER NOT NULL,
+        modified_ns INTEGER NOT NULL
+    ) WITHOUT ROWID""",
+    "CREATE INDEX files_by_track ON files (track_id)",
+    """CREATE TABLE corrections (
+        id INTEGER PRIMARY KEY,
+        track_id INTEGER NOT NULL REFERENCES tracks ON DELETE CASCADE,
+        correction TEXT NOT NULL
+    )""",
+    "CREATE INDEX corrections_by_track ON corrections (track_id)",
+]
+
+Migration = Callable[[sqlite3.Connection], None]
+
+
+def _create(connection: sqlite3.Connection) -> None:
+    for statement in TABLES:
+        connection.execute(statement)
+
+
+MIGRATIONS: tuple[Migration, ...] = (_create,)
+"""Step `n` takes a file from version `n` to the next, and must not commit. A released step never
+changes: to change the schema, add one."""
+
+
+class LibraryError(BadInput):
+    """The library's file cannot be used. The message starts with its path."""
+
+
+def default_path() -> Path:
+    return home.state_dir() / FILE
+
+
+def stamp(path: Path | None = None) -> tuple[int, ...]:
+    """Changes whenever the file is written or replaced. Empty while there is none."""
+    try:
+        found = os.stat(path or default_path())
+    except OSError:
+        return ()
+    return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
+
+
+def connect(
+    path: Path, *, create: bool = False, migrations: Sequence[Migration] = MIGRATIONS
+) -> sqlite3.Connection:
+    """At the newest version. With no file and no `create`, an empty library in memory."""
+    if create:
+        _touch(path)
+    stored = create or _holds_something(path)
+    with reporting(path):
+        connection = _open(f"{path.absolute().as_uri()}?mode=rw" if stored else ":memory:")
+        try:
+            version = version_of(connection, path, len(migrations))
+            # EXTRA also syncs the journal's removal, so a power cut cannot undo a commit.
+            connection.execute("PRAGMA synchronous = EXTRA")
+            if version < len(migrations):
+                _migrate(connection, path, migrations)
+            connection.execute("PRAGMA foreign_keys = ON")
+        except BaseException:
+            connection.close()
+            raise
+    return connection
+
+
+def version_of(connection: sqlite3.Connection, path: Path, newest: int) -> int:
+    """Refuses a file that is not ours, or is from a later release."""
+    application, version, tables = connection.execute(
+        "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
+        "FROM pragma_application_id, pragma_user_version"
+    ).fetchone()
+    if (application, version, tables) != (0, 0, 0) and (
+        application != APPLICATION_ID or version < 1
+    ):
+        raise LibraryError(f"{path}: it is a database, but no Beatbeam library")
+    if version > newest:
+        raise LibraryError(
+            f"{path}: the library is of version {version}, and this Beatbeam knows up to "
+            f"{newest}; update Beatbeam"
+        )
+    return int(version)
+
+
+@contextlib.contextmanager
+def transaction(connection: sqlite3.Connection, *, writing: bool = True) -> Iterator[None]:
+    """All or nothing. Inside another, it is part of that one."""
+    if connection.in_transaction:
+        yield
+        return
+    connection.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
+    try:
+        yield
+        connection.commit()
+    except BaseException:
+        connection.rollback()
+        raise
+
+
+@contextlib.contextmanager
+def reporting(path: Path) -> Iterator[None]:
+    """Turns SQLite's failures into one line that names the file."""
+    try:
+        yield
+    except (sqlite3.ProgrammingError, sqlite3.IntegrityError):
+        raise
+    except sqlite3.DatabaseError as error:
+        raise _explained(path, str(error)) from None
+
+
+def damaged(path: Path) -> LibraryError:
+    return LibraryError(
+        f"{path}: the library is damaged, or is no library; restore a backup, or move it away"
+    )
+
+
+def _explained(path: Path, words: str) -> LibraryError:
+    for sign, reason in (
+        ("locked", "another program is holding the library; try again"),
+        ("is full", "the disk is full"),
+        ("readonly", "the library cannot be written by this user, or its disk is read-only"),
+        ("unable to open", "the library cannot be opened by this user"),
+        ("I/O", "the disk failed, or is full"),
+    ):
+        if sign in words:
+            return LibraryError(f"{path}: {reason}")
+    return damaged(path)
+
+
+def _open(uri: str) -> sqlite3.Connection:
+    return sqlite3.connect(
+        uri, uri=True, timeout=BUSY_S, isolation_level=None, check_same_thread=False
+    )
+
+
+def _holds_something(path: Path) -> bool:
+    try:
+        return os.stat(path).st_size > 0
+    except (FileNotFoundError, NotADirectoryError):
+        return False
+    except OSError as error:
+        raise LibraryError(f"{path}: {why_unreadable(error)}") from None
+
+
+def _touch(path: Path) -> None:
+    """SQLite would make it for this user alone, but on a box the owner and the service share it."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with contextlib.suppress(FileExistsError), open(path, "xb"):
+            if os.stat(path.parent).st_mode & 0o020:
+                with contextlib.suppress(PermissionError):  # A FAT stick has no modes.
+                    os.chmod(path, 0o664)
+    except OSError as error:
+        raise LibraryError(f"{path}: cannot be made ({(error.strerror or '').lower()})") from None
+
+
+def _migrate(connection: sqlite3.Connection, path: Path, migrations: Sequence[Migration]) -> None:
+    with transaction(connection):
+        version = version_of(connection, path, len(migrations))  # Another may have come first.
+        if 0 < version < len(migrations):
+            if connection.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+                raise damaged(path)
+            copy_file(path, path.with_name(f"{path.name}.version-{version}"))
+        for step in migrations[version:]:
+            step(connection)
+        connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+        connection.execute(f"PRAGMA user_version = {len(migrations)}")
+
+
+def copy_file(path: Path, target: Path) -> None:
+    """A whole copy of one moment, even while another program writes. It appears all at once."""
+    draft = target.with_name(f"{target.name}.new")
+    draft.unlink(missing_ok=True)
+    try:
+        _touch(draft)
+        with (
+            contextlib.closing(_open(f"{path.absolute().as_uri()}?mode=rw")) as source,
+            contextlib.closing(_open(draft.absolute().as_uri())) as copy,
+        ):
+            copy.execute("PRAGMA journal_mode = OFF")
+            source.backup(copy)
+        _sync(draft)
+        draft.replace(target)
+        _sync(target.parent)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -52,3 +52,10 @@ class Mood(Event):
 class Genre(Event):
     type: ClassVar[str] = "genre"
     probabilities: dict[str, float]
+
+
+@dataclass(frozen=True, slots=True)
+class Melody(Event):
+    type: ClassVar[str] = "melody"
+    hz: float
+    """0 where there is none."""

@@ -96,6 +96,21 @@ class Character:
 
 
 @dataclass(frozen=True, slots=True)
+class Tune:
+    """The note that the main melody is on, about a fifth of a second after it was played."""
+
+    hz: float = 0.0
+    """0 in a rest."""
+    height: float = 0.5
+    """Of the latest note in the melody's recent range, from 0 to 1. It stays through a rest."""
+    note_start_s: float = float("-inf")
+    note_count: int = 0
+    """Rises with every note, a repeated one too."""
+    presence: float = 0.0
+    """From 0 to 1, how much of the last few seconds had a melody."""
+
+
+@dataclass(frozen=True, slots=True)
 class Music:
     """Everything that the show may know of the sound."""
 
@@ -113,3 +128,4 @@ class Music:
     clipping: bool = False
     form: Form = Form()
     character: Character = Character()
+    melody: Tune = Tune()

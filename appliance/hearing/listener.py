@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -39,6 +40,11 @@ class Listener:
     ) -> None:
         self.problems: list[str] = []
         """What hearing has to do without, such as a model that would not load."""
+        self.on_step: Callable[[Step, bool, list[Event]], None] | None = None
+        """Called last in each step, with whether anything plays and the step's own events.
+
+        It may keep the step, read `music`, and change the list, which `process` then returns.
+        """
         self._front_end = FrontEnd(rate_hz)
         self._mixer: ChannelMixer | None = None
         self._meter = LevelMeter(LEVEL_STEPS)
@@ -110,9 +116,10 @@ class Listener:
         self._frames[count % FRAMES_A_STEP] = frame
         if count % FRAMES_A_STEP == FRAMES_A_STEP - 1:
             self._meter.add(hop)
-            self._hear_step(Step(self._front_end.time_s, self._frames.copy()), events)
+            events += self._hear_step(Step(self._front_end.time_s, self._frames.copy()))
 
-    def _hear_step(self, step: Step, events: list[Event]) -> None:
+    def _hear_step(self, step: Step) -> list[Event]:
+        events: list[Event] = []
         self._presence.process(step)
         beat = self._beats.process(step) if self._beats else None
         if beat and self._presence.playing:
@@ -120,6 +127,9 @@ class Listener:
         if self._form and self._form.gather(step):
             self._hear_form(self._form, step, events)
         events += self._character.process(step, self._presence.playing)
+        if self.on_step:
+            self.on_step(step, self._presence.playing, events)
+        return events
 
     def _hear_form(self, tracker: FormTracker, step: Step, events: list[Event]) -> None:
         tracks = tracker.form.track_count

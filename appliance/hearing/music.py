@@ -12,6 +12,9 @@ GENRES = (
     *("blues", "classical", "country", "disco", "hiphop", "jazz"),
     *("metal", "pop", "reggae", "rock", "electronic"),
 )
+DANCE_STYLES = ("house", "techno", "electro", "breaks", "garage", "dubstep", "drum and bass")
+STEPS_A_BEAT = 4
+STEPS_A_BAR = 16
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,6 +114,24 @@ class Tune:
 
 
 @dataclass(frozen=True, slots=True)
+class Rhythm:
+    """The bar that the drums have been playing, and so will most likely play next."""
+
+    pattern: tuple[tuple[float, ...], ...] = ()
+    """Low, mid and high by STEPS_A_BAR, each from 0 to 1. Empty until a bar has been heard. A bar
+    of three beats leaves the last four steps at 0."""
+    start_s: float = 0.0
+    """A recent beat on which the first step fell. The clock may since have moved its downbeat."""
+    period_s: float = 0.5
+    """Of the beat that it was heard on."""
+    beats_per_bar: int = 4
+    confidence: float = 0.0
+    """From 0 to 1, how well it foretold the latest bars."""
+    style: str = ""
+    """One of DANCE_STYLES, or empty for other music. It outlasts a breakdown."""
+
+
+@dataclass(frozen=True, slots=True)
 class Music:
     """Everything that the show may know of the sound."""
 
@@ -129,3 +150,4 @@ class Music:
     form: Form = Form()
     character: Character = Character()
     melody: Tune = Tune()
+    rhythm: Rhythm = Rhythm()

@@ -36,17 +36,23 @@ class Progress:
         self._terminal = self._stream.isatty() and os.environ.get("TERM") != "dumb"
         self._interval_s = TERMINAL_INTERVAL_S if self._terminal else LOG_INTERVAL_S
         self._due_s = clock() + self._interval_s
-        self._drawn = False
+        self._drawn = self._wiped = False
 
     def update(self, done: float) -> None:
         """Cheap enough to call for every block."""
-        now_s = self._clock()
-        if now_s < self._due_s:
-            return
-        self._due_s = now_s + self._interval_s
-        figures = minutes(done)
-        if self._total:
-            figures += f" of {minutes(self._total)} ({min(done / self._total, 1.0):.0%})"
+        if self._clock() >= self._due_s:
+            figures = minutes(done)
+            if self._total:
+                figures += f" of {minutes(self._total)} ({min(done / self._total, 1.0):.0%})"
+            self._draw(figures)
+
+    def tell(self, figures: str) -> None:
+        """For work that is not measured in seconds."""
+        if self._clock() >= self._due_s or (self._terminal and self._wiped):
+            self._draw(figures)
+
+    def _draw(self, figures: str) -> None:
+        self._due_s, self._wiped = self._clock() + self._interval_s, False
         line = f"{self._label}: {figures}"
         if self._terminal:
             # A line that wrapped could not be rewritten, so it loses its start instead.
@@ -61,7 +67,7 @@ class Progress:
         if self._drawn:
             self._stream.write(_WIPE_LINE)
             self._stream.flush()
-            self._drawn = False
+            self._drawn, self._wiped = False, True
 
     def _columns(self) -> int:
         try:

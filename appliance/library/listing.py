@@ -1,4 +1,4 @@
-"""Tracks as JSON, for the command line and the web page."""
+"""Tracks in words and as JSON, for the command line and the web page."""
 
 from __future__ import annotations
 
@@ -15,6 +15,14 @@ def name_of(track: Entry | Track) -> str:
     tags = track.tags
     title = tags.title or os.path.splitext(os.path.basename(track.file))[0]
     return f"{tags.artist} - {title}" if tags.artist and tags.title else title
+
+
+def tempo_of(entry: Entry) -> str:
+    return f"{entry.bpm:.2f} BPM" if entry.bpm else "no beat"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def summary(entry: Entry) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from appliance import home
 from appliance.errors import BadInput
+from appliance.library.recognition import index as recognition
 from appliance.reading.text import why_unreadable
 
 FILE = "library.sqlite"
@@ -69,7 +70,14 @@ def _create(connection: sqlite3.Connection) -> None:
         connection.execute(statement)
 
 
-MIGRATIONS: tuple[Migration, ...] = (_create,)
+def _add_rhythm_and_recognition(connection: sqlite3.Connection) -> None:
+    """Both are made from the sound, so older tracks get them when they are studied again."""
+    for statement in recognition.TABLES:
+        connection.execute(statement)
+    connection.execute("UPDATE tracks SET analysis = 0")
+
+
+MIGRATIONS: tuple[Migration, ...] = (_create, _add_rhythm_and_recognition)
 """Step `n` takes a file from version `n` to the next, and must not commit. A released step never
 changes: to change the schema, add one."""
 

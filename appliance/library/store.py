@@ -13,24 +13,13 @@ from typing import Any
 from appliance.errors import BadInput
 from appliance.library import corrections, packing, schema
 from appliance.library.corrections import Correction, SectionFix
-from appliance.library.track import Entry, Study, Tags, Track
+from appliance.library.recognition import index as recognition
+from appliance.library.track import Copy, Entry, Study, Tags, Track
+
+__all__ = ["Copy", "Heard", "Library", "SectionFix"]
 
 _ENTRY = """SELECT id, digest, file, title, artist, album, seconds, bpm, genre, style,
     (SELECT count(*) FROM corrections WHERE track_id = tracks.id), analysis FROM tracks"""
-
-
-@dataclass(frozen=True, slots=True)
-class Copy:
-    """One file that holds a track."""
-
-    path: str
-    digest: str
-    """SHA-256 of all its bytes."""
-    sound: str = ""
-    """The same whatever its tags are. If empty, the digest stands for it."""
-    tags: Tags = Tags()
-    size: int = 0
-    modified_ns: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +29,7 @@ class Heard:
     study: Study
     onsets: bytes = b""
     """What its rhythm is read from, on whatever grid it is given."""
-    marks: Any = None
+    marks: recognition.Marks | None = None
     """What it is recognised by."""
     analysis: int = 0
 
@@ -147,6 +136,8 @@ class Library:
                 track_id = self.rows("SELECT last_insert_rowid()")[0][0]
             self.rows("UPDATE tracks SET analysis = ? WHERE id = ?", heard.analysis, track_id)
             self.rows("REPLACE INTO studies VALUES (?, ?, ?)", track_id, packed, heard.onsets)
+            if heard.marks is not None:
+                recognition.add(self.connection, track_id, heard.marks)
             self.remember(track_id, copy)
             self._refresh(track_id)
         return track_id
@@ -183,14 +174,14 @@ class Library:
         """Correct any of these in one step. A wrong value is `BadInput`, and changes nothing."""
         sections = [section] if isinstance(section, SectionFix) else section
         with self.transaction():
-            study = self._needed(track_id).study
+            study = self.needed(track_id).study
             step = corrections.checked(study, bpm, downbeat_s, genre, sections)
             return self.set_corrections(track_id, [*self.corrections(track_id), step])
 
     def undo(self, track_id: int) -> Track:
         """Take back its last correction."""
         with self.transaction():
-            if not self._needed(track_id).corrections:
+            if not self.needed(track_id).corrections:
                 raise BadInput("the track has no correction to undo")
             return self.set_corrections(track_id, self.corrections(track_id)[:-1])
 
@@ -200,7 +191,7 @@ class Library:
 
     def set_corrections(self, track_id: int, steps: Sequence[Correction]) -> Track:
         with self.transaction():
-            self._needed(track_id)
+            self.needed(track_id)
             self.rows("DELETE FROM corrections WHERE track_id = ?", track_id)
             for step in steps:
                 self.rows("INSERT INTO corrections VALUES (NULL, ?, ?)", track_id, step.to_text())
@@ -209,16 +200,40 @@ class Library:
     def remove(self, track_id: int) -> None:
         """Forget the track and all that belongs to it. Its audio file is not touched."""
         with self.transaction():
+            recognition.remove(self.connection, track_id)
             self.rows("DELETE FROM tracks WHERE id = ?", track_id)
 
-    def _needed(self, track_id: int) -> Track:
+    def places(self, entry: Entry) -> list[str]:
+        """The files that held it when they were last seen, its own first."""
+        rows = self.rows("SELECT path FROM files WHERE track_id = ?", entry.id)
+        return sorted((os.fsdecode(path) for (path,) in rows), key=lambda path: path != entry.file)
+
+    def is_at_its_file(self, entry: Entry) -> bool:
+        holder = self.by_path(entry.file)
+        return holder is not None and holder.id == entry.id and os.path.exists(entry.file)
+
+    def drop_if_homeless(self, track_id: int) -> Entry | None:
+        """Once another track has taken its file, it moves to another copy. With none it is removed
+        and returned, unless the owner has put work into it."""
+        with self.transaction():
+            paths = self.rows("SELECT path FROM files WHERE track_id = ?", track_id)
+            if (entry := self.entry(track_id)) is None or (os.fsencode(entry.file),) in paths:
+                return None
+            if paths:
+                self.rows("UPDATE tracks SET file = ? WHERE id = ?", paths[0][0], track_id)
+            elif not entry.correction_count:
+                self.remove(track_id)
+                return entry
+        return None
+
+    def needed(self, track_id: int) -> Track:
         if (track := self.track(track_id)) is None:
             raise BadInput(f'the library has no track "{track_id}"')
         return track
 
     def _refresh(self, track_id: int) -> Track:
         """Work out again what follows from the corrected study."""
-        track = self._needed(track_id)
+        track = self.needed(track_id)
         study = track.study
         self.rows(
             "UPDATE tracks SET seconds = ?, bpm = ?, genre = ? WHERE id = ?",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from appliance.hearing.music import GENRES
 
@@ -65,6 +65,20 @@ class Tags:
     title: str = ""
     artist: str = ""
     album: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Copy:
+    """One file that holds a track."""
+
+    path: str
+    digest: str
+    """SHA-256 of all its bytes."""
+    sound: str = ""
+    """The same whatever its tags are. If empty, the digest stands for it."""
+    tags: Tags = field(default_factory=Tags)
+    size: int = 0
+    modified_ns: int = 0
 
 
 @dataclass(frozen=True, slots=True)

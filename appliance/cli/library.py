@@ -1,0 +1,26 @@
+"""`beatbeam library`: study the owner's tracks, and list, compare, correct and move them."""
+
+from __future__ import annotations
+
+import argparse
+
+from appliance.cli import library_add, library_fix, library_list
+
+VERBS = {
+    "add": ("study files, folders, playlists or sticks", library_add.define_add),
+    "list": ("list the stored tracks", library_list.define_list),
+    "show": ("show one track's grid, sections and rhythm", library_list.define_show),
+    "fix": ("correct a track's tempo, downbeat, sections or genre", library_fix.define_fix),
+    "remove": ("forget tracks; their audio files stay", library_fix.define_remove),
+    "refresh": ("study again what an older release studied", library_add.define_refresh),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    verbs = parser.add_subparsers(dest="verb", metavar=f"{{{','.join(VERBS)}}}", required=True)
+    for name, (summary, define) in VERBS.items():
+        define(verbs.add_parser(name, help=summary, description=summary, allow_abbrev=False))
+
+
+def run(args: argparse.Namespace) -> int:
+    return int(args.act(args))

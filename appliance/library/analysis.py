@@ -1,0 +1,22 @@
+"""Everything that is made of a track's sound, in one pass over its file."""
+
+from __future__ import annotations
+
+from appliance.errors import BadInput
+from appliance.hearing.frontend import FRAMES_A_SECOND
+from appliance.library.decoding import frames_of
+from appliance.library.recognition.index import marks_of
+from appliance.library.store import Heard
+from appliance.library.study.whole import study
+
+VERSION = 2
+"""Rises with any release that would store something else for the same sound. Tracks of a lower
+version are then studied again whenever their files are met."""
+SHORTEST_S = 1.0
+
+
+def analyse(path: str) -> Heard:
+    frames = frames_of(path)
+    if len(frames) < SHORTEST_S * FRAMES_A_SECOND:
+        raise BadInput(f"{path}: too short for a track; it must last {SHORTEST_S:g} s or more")
+    return Heard(study(frames), b"", marks_of(frames), VERSION)

@@ -1,0 +1,1 @@
+"""Knowing a stored track, and the place in it, from line-in."""

@@ -82,7 +82,7 @@ class Analysis:
             return None
         self._advance(heard, ask.seen_s)
         engine = self._steered(ask.settings)
-        engine.show.picture.zones = ask.zones
+        engine.show.picture.zones, engine.show.answers.stroke = ask.zones, ask.stroke
         slots = engine.frame(heard.music, self._time_s)
         took_s = min(time.monotonic() - start_s, self._setup.config.timing.period_s)
         self._needs_s = max(took_s, self._needs_s * FORGET)

@@ -42,6 +42,7 @@ class Commands:
             "identify": self._identify,
             "lamp": self._lamp,
             "zones": self._zones,
+            "stroke": self._stroke,
             "watch": self._watch,
         }
 
@@ -126,6 +127,11 @@ class Commands:
         zones, sender = request.fields.get("zones"), request.text("sender", "")
         taken = self._box.desk.zones.offer(zones, sender, time.monotonic())
         return {"taken": taken, "wanted": bool(self._box.latest.config.zones)}
+
+    def _stroke(self, request: Request) -> Message:
+        desk = self._box.desk
+        wanted = not (desk.settings.blackout or desk.settings.controls.cue)
+        return {"taken": desk.strokes.offer(request, time.monotonic(), wanted=wanted)}
 
     def _watch(self, request: Request) -> Iterator[Message]:
         """The newest frame, at most `hz` times a second and never the same one twice."""

@@ -16,6 +16,7 @@ from typing import Any
 
 from appliance.box.memory import Memory
 from appliance.box.settings import Settings
+from appliance.box.stroke_inbox import StrokeInbox
 from appliance.box.zone_inbox import ZoneInbox
 from appliance.config.model import Config
 from appliance.errors import BadInput
@@ -27,8 +28,12 @@ from appliance.show.plan import Preset
 from appliance.show.presets import load_preset
 from appliance.strobe import StrobeLevel
 
-KEYS = ("preset", "strobe", "blackout", "tap", *(key for key in controls.KEYS if key != "preset"))
-FLEETING = ("tap", "cue")
+KEYS = (
+    *("preset", "strobe", "blackout", "tap"),
+    *(key for key in controls.KEYS if key != "preset"),
+    "party",
+)
+FLEETING = ("tap", "cue", "party")
 """These mean nothing to a box that is not running, and are not remembered."""
 _LEVELS = {str(level): level for level in StrobeLevel}
 _SWITCH = {"on": True, "off": False, "true": True, "false": False, "1": True, "0": False}
@@ -55,6 +60,7 @@ class Desk:
         self.taps: collections.deque[float] = collections.deque(maxlen=_MOST_TAPS)
         """On the monotonic clock, for the wire to pass on."""
         self.zones = ZoneInbox()
+        self.strokes = StrokeInbox()
         self.problem: str | None = None
         """Why the preset is not the one that the owner asked for, or not as its file has it."""
         self.on_change: Callable[[], None] = lambda: None
@@ -109,9 +115,9 @@ class Desk:
         key = key_named(key)
         if key == "strobe":
             self.set_strobe(_LEVELS[_word(key, text, list(_LEVELS))], who)
-        elif key == "blackout":
+        elif key in ("blackout", "party"):
             word = match(text, _SWITCH) or _word(key, text, ["on", "off", "toggle"])
-            self.set_blackout(_SWITCH.get(word))
+            (self.set_party if key == "party" else self.set_blackout)(_SWITCH.get(word))
         elif key == "tap":
             _word(key, text or "now", ["now"])
             self.taps.append(time.monotonic())
@@ -144,6 +150,11 @@ class Desk:
         """None turns it over."""
         with self._lock:
             self._change(blackout=not self.settings.blackout if dark is None else dark)
+
+    def set_party(self, on: bool | None) -> None:
+        """None turns it over."""
+        with self._lock:
+            self._change(party=not self.settings.party if on is None else on)
 
     def _set_control(self, key: str, text: str) -> None:
         with self._files:

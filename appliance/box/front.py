@@ -13,6 +13,7 @@ from appliance.box.priority import uninterrupted
 from appliance.box.runner import Box
 from appliance.errors import BadInput
 from appliance.fixtures.patch import Patch
+from appliance.panel.party import Party
 from appliance.panel.reading import PAGES, REMOTE_PAGE, Reading
 from appliance.remote.protocol import Who
 from appliance.strobe import StrobeLevel
@@ -20,6 +21,8 @@ from appliance.strobe import StrobeLevel
 MESSAGE_S = 1.5
 PAGE_S = 30.0
 """After this long with no press, the main page comes back."""
+STILL_TAPPING_S = 2.0
+"""When party mode ends, a guest's taps are ignored until they have paused for this long."""
 MOST_WAITING = 8
 MOST_LISTED = 120
 MOST_FAULTS = 8
@@ -38,6 +41,8 @@ class Front:
         self._desk = box.desk
         self._touched_s = self._heard_s = self._turned_s = time.monotonic()
         self._page = PAGES[0]
+        self._party = Party()
+        self._guest_tapped_s = -math.inf
         self._message = ("", -math.inf)
         self._listed: tuple[Patch | None, tuple[tuple[str, str], ...]] = (None, ())
         self._choices: queue.SimpleQueue[tuple[str, str]] = queue.SimpleQueue()
@@ -70,9 +75,23 @@ class Front:
         self._desk.set_blackout(dark)
         self._show(PAGES[0])
 
+    @property
+    def party_is_on(self) -> bool:
+        return self._desk.settings.party
+
+    def toggle_party(self) -> None:
+        self._desk.set_party(None)
+        self._say(f"party mode\n{'ON' if self.party_is_on else 'OFF'}")
+
     def tap(self, time_s: float) -> None:
-        self._desk.taps.append(time_s)
-        self._show(PAGES[0])
+        status = self._box.latest
+        if not self.party_is_on and time_s - self._guest_tapped_s > STILL_TAPPING_S:
+            self._desk.taps.append(time_s)
+            self._show(PAGES[0])
+            return
+        self._guest_tapped_s, self._page = time_s, PAGES[0]
+        if self.party_is_on and status.bpm is not None:
+            self._party.tap(time_s, status.music.clock, status.audio_origin_s)
 
     def choose(self, key: str, value: str) -> None:
         if self._choices.qsize() < MOST_WAITING:
@@ -119,6 +138,7 @@ class Front:
             running_s=int(status.running_s),
             untouched_s=int(now_s - self._touched_s),
             silent_s=int(now_s - self._heard_s),
+            party=self._party.reading(now_s) if settings.party else None,
         )
 
     def _allowed(self, full: bool) -> StrobeLevel:

@@ -62,7 +62,8 @@ class Hardware:
         refused = f"buttons: cannot use {', '.join(pins.refused)}; change [panel] in the config"
         box.notices.problem("pins", refused if pins.refused else None)
         hurry_this_thread()
-        buttons, stuck, sending = Buttons(front, latching=wiring.latching), [""], False
+        buttons = Buttons(front, latching=wiring.latching, guests=front)
+        stuck, sending = [""], False
         try:
             while not self._ending.is_set() and _same_pins(box.config.panel, wiring):
                 now_s = time.monotonic()

@@ -10,6 +10,7 @@ from appliance.box.settings import Settings
 from appliance.config.model import Config
 from appliance.fixtures.patch import Slots
 from appliance.hearing.music import Music
+from appliance.show.answers import Stroke
 from appliance.show.controls import Showing
 from appliance.show.plan import Preset
 from appliance.show.zones import Zones
@@ -43,6 +44,7 @@ class Ask:
     """When it will reach the fixtures."""
     settings: Settings
     zones: Zones | None = None
+    stroke: Stroke | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -22,6 +22,7 @@ def settings_report(settings: Settings) -> Message:
         "strobe_ceiling": str(settings.ceiling.level),
         "strobe_swings": min(settings.rule.steady_swings, settings.rule.burst_swings),
         "blackout": settings.blackout,
+        "party": settings.party,
         "likes": dict(settings.controls.likes),
     }
 

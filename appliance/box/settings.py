@@ -21,6 +21,8 @@ class Settings:
     """The strobe button or switch is closed, and nothing can raise the level meanwhile."""
     blackout: bool = False
     controls: Controls = field(default_factory=Controls)
+    party: bool = False
+    """The panel's Tap button is a game for guests, and leaves the beat alone."""
 
     @property
     def chosen(self) -> StrobeLevel:

@@ -118,8 +118,9 @@ class Wire:
             self._change_over(self._changes.popleft(), now_s)
         while self._desk.taps:
             self._analysis.tell(Tap(self._desk.taps.popleft()))
-        due_s, zones = self._pacer.next_s, self._desk.zones.at(now_s)
-        self._analysis.tell(Ask(due_s, due_s + self._outputs.delay_s, self._desk.settings, zones))
+        desk, due_s = self._desk, self._pacer.next_s
+        zones, stroke = desk.zones.at(now_s), desk.strokes.at(now_s)
+        self._analysis.tell(Ask(due_s, due_s + self._outputs.delay_s, desk.settings, zones, stroke))
         return answer
 
     def _frame(self, answer: Answer | None, now_s: float) -> tuple[Slots, Sending]:

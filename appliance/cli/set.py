@@ -12,7 +12,7 @@ from appliance.remote.protocol import Message, Who
 
 KEYS_HELP = (
     "preset, strobe, blackout, tap, brightness, energy, background, movement, palette, speed, "
-    "cue, like or dislike"
+    "cue, like, dislike or party"
 )
 
 

@@ -12,7 +12,7 @@ from collections.abc import Callable
 
 from appliance.box.front import Front
 
-HELP = "p/n preset  s/S strobe  b blackout  t tap  l/d like  o display  g page"
+HELP = "p/n preset  s/S strobe  b blackout  t tap  l/d like  o display  g page  y party"
 GLANCE_S = 3.0
 
 _KEY = re.compile(r"\x1b[\[O][0-9;]*.|.", re.DOTALL)
@@ -37,6 +37,7 @@ class Keys:
             "b": lambda: front.blackout(None),
             "t": lambda: front.tap(time.monotonic()),
             "g": front.turn_page,
+            "y": front.toggle_party,
             "o": self._pin,
             "q": stop,
         }
@@ -44,7 +45,7 @@ class Keys:
     @property
     def wants_display(self) -> bool:
         """For a terminal that has no room for it beside the stage."""
-        return self._pinned or time.monotonic() < self._glance_until_s
+        return self._pinned or self._front.party_is_on or time.monotonic() < self._glance_until_s
 
     def poll(self) -> None:
         if self._descriptor is None:
@@ -58,7 +59,7 @@ class Keys:
             if key in self._actions:
                 self._front.wake()
                 self._actions[key]()
-                if key in "sSldg":
+                if key in "sSldgy":
                     self._glance_until_s = time.monotonic() + GLANCE_S
 
     def _press_strobe(self) -> None:

@@ -39,6 +39,15 @@ class Actions(Protocol):
     def wake(self) -> None: ...
 
 
+class Guests(Protocol):
+    """Party mode. Neither may wait."""
+
+    @property
+    def party_is_on(self) -> bool: ...
+
+    def toggle_party(self) -> None: ...
+
+
 class Contact:
     def __init__(self, close_s: float = CLOSE_S, open_s: float = OPEN_S) -> None:
         self.closed = False
@@ -79,8 +88,13 @@ class Buttons:
     neither a panicked grip nor a stuck contact ever does.
     """
 
-    def __init__(self, actions: Actions, *, latching: bool = False) -> None:
+    def __init__(
+        self, actions: Actions, *, latching: bool = False, guests: Guests | None = None
+    ) -> None:
         self._actions = actions
+        self._guests = guests
+        self._spent: set[str] = set()
+        """These have acted, and do no more until they have been let go."""
         self._latching = latching
         self._contacts = {name: Contact() for name in ("previous", "next", "blackout", "tap")}
         self._contacts["strobe"] = Contact(0.0, LATCH_OPEN_S if latching else OPEN_S)
@@ -111,7 +125,12 @@ class Buttons:
                 if moved:
                     self._strobe(contact, meant=name not in self._down_from_start)
             elif name not in self._down_from_start and (moved or contact.closed):
-                self._other(name, contact, moved)
+                if moved and contact.closed and self._guests is not None:
+                    self._party(name, contact, self._guests)
+                if name not in self._spent:
+                    self._other(name, contact, moved)
+            if not contact.closed:
+                self._spent.discard(name)
             if moved:
                 self._actions.wake()
             if not contact.closed and not touching.get(name, False):
@@ -128,6 +147,16 @@ class Buttons:
         if not self._may_raise or not RAISE_S <= contact.held_s < STUCK_S:
             return None
         return "full" if contact.held_s >= FULL_S else "safe"
+
+    def _party(self, name: str, contact: Contact, guests: Guests) -> None:
+        """A guest's tap is answered at the touch. Previous and Next together start and end it."""
+        both = [self._contacts[each] for each in _STEPS]
+        if name == "tap" and guests.party_is_on:
+            self._actions.tap(contact.closed_s)
+            self._spent.add(name)
+        elif name in _STEPS and all(each.closed and each.held_s < LONG_S for each in both):
+            guests.toggle_party()
+            self._spent.update(_STEPS)
 
     def _other(self, name: str, contact: Contact, moved: bool) -> None:
         let_go = moved and not contact.closed

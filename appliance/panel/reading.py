@@ -10,6 +10,24 @@ REMOTE_PAGE = "remote"
 
 
 @dataclass(frozen=True, slots=True)
+class PartyReading:
+    stage: str = "waiting"
+    """Or "playing" or "result"."""
+    points: int = 0
+    best: int = 0
+    word: str = ""
+    error: float | None = None
+    """Of the last tap: -1 is as early, and 1 as late, as still scores."""
+    marks: tuple[int, ...] = ()
+    """The points, out of 100, of each beat that has passed."""
+    beats: int = 1
+    """In the round."""
+    stars: int = 0
+    ready: bool = True
+    """For the next player."""
+
+
+@dataclass(frozen=True, slots=True)
 class Reading:
     preset: str = ""
     strobe: str = "safe"
@@ -40,3 +58,5 @@ class Reading:
     running_s: int = 0
     untouched_s: int = 0
     silent_s: int = 0
+    party: PartyReading | None = None
+    """In party mode, which takes the main page's place."""

@@ -10,6 +10,7 @@ from PIL import Image
 
 from appliance.panel.canvas import COLUMNS, HEIGHT, LINE_HEIGHT, WIDTH, Canvas, spelt
 from appliance.panel.code import draw_code
+from appliance.panel.party_screen import draw_party
 from appliance.panel.reading import Reading
 
 SIZE = (128, 64)
@@ -41,6 +42,8 @@ def draw(reading: Reading, network: Sequence[str] = ()) -> Image.Image:
         _asleep(canvas, reading)
     elif reading.remote:
         return draw_code(reading.remote).copy()
+    elif reading.party and reading.page == "main" and not _fault_takes_turn(reading):
+        draw_party(canvas, reading, reading.party)
     elif leaf := _leaf(reading, network):
         canvas.banner(0, leaf[0])
         for row, line in enumerate(leaf[1], 1):
@@ -95,6 +98,11 @@ def _tempo(canvas: Canvas, reading: Reading, y: int) -> None:
     step = (WIDTH + 3 - 64) // reading.beats_per_bar
     for place in range(reading.beats_per_bar):
         canvas.box(64 + place * step, y, step - 3, 7, share=place + 1 == reading.beat)
+
+
+def _fault_takes_turn(reading: Reading) -> bool:
+    """Between rounds only."""
+    return bool(reading.party and reading.party.stage == "waiting" and _leaf(reading, ()))
 
 
 def _leaf(reading: Reading, network: Sequence[str]) -> Leaf | None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from appliance.hearing.music import Music
+from appliance.show.answers import Answers
 from appliance.show.burst import Burst
 from appliance.show.colouring import Painter
 from appliance.show.colourist import Colourist
@@ -50,6 +51,7 @@ class Show:
         self.colourist = Colourist(shipped_palettes())
         self.cues = CuePlayer(stage)
         self.picture = ZoneBlend(stage)
+        self.answers = Answers(stage)
         self._preset = preset
         self._director = Director(preset)
         self._scene = Scene(preset.idle)
@@ -114,6 +116,7 @@ class Show:
             colour = np.where(self.stage.mixes_colour[:, None], 1.0, colour)
         looks = self._with_beams(intensity, colour, uv, music, moment, drive)
         looks = self.picture.over(looks, moment.elapsed_s, calm=calm)
+        looks = self.answers.over(looks, moment.elapsed_s, calm=calm, allowed=not self.cues.cue)
         looks = self._masters.under_cues(looks, preset, controls, heat, moment.elapsed_s)
         looks = self.cues.merge(looks, 0.0 if controls.cue_held else moment.elapsed_s)
         return self._delays.pass_on(self._masters.over_cues(looks, controls, moment.elapsed_s))

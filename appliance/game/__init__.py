@@ -1,0 +1,1 @@
+"""Tap Along: levels made from library tracks, and the players' scores."""

@@ -132,6 +132,22 @@ class Rhythm:
 
 
 @dataclass(frozen=True, slots=True)
+class Known:
+    """The library's track that is playing."""
+
+    id: int
+    title: str
+    artist: str
+    seconds: float
+    position_s: float
+    """In the track, at `Music.time_s`."""
+    speed: float
+    """1 is as recorded."""
+    placed: bool
+    """False while the place could be any of several that sound alike."""
+
+
+@dataclass(frozen=True, slots=True)
 class Music:
     """Everything that the show may know of the sound."""
 
@@ -151,3 +167,4 @@ class Music:
     character: Character = Character()
     melody: Tune = Tune()
     rhythm: Rhythm = Rhythm()
+    known: Known | None = None

@@ -11,11 +11,14 @@ import time
 
 import serial
 
+from appliance.dmx.baud import set_baud
 from appliance.dmx.port import Stalled
 from appliance.dmx.timing import BAUD
 from appliance.errors import DeviceError
 
 STALL_S = 0.25
+BAUD_TOLERANCE = 0.02
+"""DMX512-A allows 245 to 255 kbit/s."""
 
 _NOT_THERE = "it is not there; plug the adapter in, or correct the port's name"
 _IN_USE = "another program is using it"
@@ -34,16 +37,25 @@ class SerialLine:
     """The part that the UART, the USB Pro and the sniffer share."""
 
     def __init__(self, path: str, *, listening: bool = False) -> None:
-        self.device = serial.Serial(baudrate=BAUD, stopbits=serial.STOPBITS_TWO, exclusive=True)
+        self.device = serial.Serial(stopbits=serial.STOPBITS_TWO, exclusive=True)
         self.device.port = path
         self.device.rts = listening  # Open DMX adapters drive the line only while RTS is clear.
         self._unsent = b""
         try:
             self.device.open()
-        except serial.SerialException as error:
+            self._baud = set_baud(self.device.fileno(), BAUD)
+        except (OSError, termios.error) as error:  # pyserial wraps only some in its own.
+            self.device.close()
+            number = error.errno if isinstance(error, OSError) else error.args[0]
+            raise DeviceError(_WHY_NOT_OPEN.get(number) or os.strerror(number or 0)) from error
+
+    def require_dmx_rate(self) -> None:
+        """For a port that is the DMX line itself. To a widget the rate means nothing."""
+        if abs(self._baud - BAUD) > BAUD_TOLERANCE * BAUD:
+            self.close()
             raise DeviceError(
-                _WHY_NOT_OPEN.get(error.errno) or os.strerror(error.errno or 0)
-            ) from error
+                f"it runs at {self._baud} baud and cannot make DMX's {BAUD}; use another port"
+            )
 
     def write(self, data: bytes) -> None:
         """Hand over all of `data`, after `drain`. What a stall leaves, the next `drain` sends."""
@@ -65,6 +77,8 @@ class SerialLine:
             raise OSError(*error.args) from error
 
     def close(self) -> None:
+        if not self.device.is_open:
+            return
         # The kernel would wait half a minute for bytes that a stuck adapter never takes.
         with contextlib.suppress(OSError, termios.error):
             if self.device.out_waiting:

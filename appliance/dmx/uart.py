@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import time
 
+from appliance.dmx.baud import set_baud
 from appliance.dmx.port import sleep_until
 from appliance.dmx.serial_line import SerialLine
 from appliance.dmx.timing import BAUD, BYTE_S, START_CODE, Timing
@@ -17,6 +18,7 @@ _LOW_BITS_OF_A_ZERO = 9
 class UartPort:
     def __init__(self, path: str, timing: Timing) -> None:
         self._line = SerialLine(path)
+        self._line.require_dmx_rate()
         self._timing = timing
         self._can_break = True
         self._line_free_s = 0.0
@@ -58,4 +60,4 @@ class UartPort:
         self._line.write(b"\x00")
         time.sleep(BYTE_S * BAUD / baud)
         self._line.drain()
-        self._line.device.baudrate = BAUD
+        set_baud(self._line.device.fileno(), BAUD)

@@ -69,6 +69,7 @@ class Receiver:
             except OSError as error:
                 raise DeviceError("it was unplugged or has failed") from error
             return WidgetDecoder(), "the widget"
+        self._line.require_dmx_rate()
         if os.major(os.fstat(self._descriptor).st_rdev) in _PTY_MAJORS:
             return GapDecoder(), "gaps"
         mark_breaks(self._descriptor)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import ipaddress
 import socket
 import struct
 import uuid
@@ -36,6 +38,16 @@ class _Datagrams:
         self._socket.setblocking(False)
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
 
+    def leave_from(self, udp_port: int) -> None:
+        """Gives way to a receiver on this machine, whose packets the socket would take."""
+        with contextlib.suppress(OSError):
+            if _is_this_machine(self._to):
+                return
+            # The first is for our other universes; the second, for a receiver that starts later.
+            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, 1)
+            self._socket.bind(("", udp_port))
+            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+
     def send(self, packet: bytes) -> None:
         try:
             self._socket.sendto(packet, self._to)
@@ -58,6 +70,7 @@ class ArtNetPort:
         self._port_address = struct.pack("<H", number)
         self._sequence = 0
         self._out = _Datagrams(address.target, address.udp_port or ARTNET_UDP_PORT)
+        self._out.leave_from(ARTNET_UDP_PORT)  # Some nodes ignore packets from any other.
 
     def send(self, slots: bytes) -> None:
         self._sequence = self._sequence % 255 + 1  # 0 would turn the node's reordering off.
@@ -103,6 +116,14 @@ class SacnPort:
         root = _layer(struct.pack(">I16s", 4, self._source_id) + _layer(framing + dmp))
         self._sequence = (self._sequence + 1) % 256
         self._out.send(_ACN_PREAMBLE + root)
+
+
+def _is_this_machine(to: tuple[str, int]) -> bool:
+    if ipaddress.IPv4Address(to[0]).is_loopback:
+        return True
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        # It sends nothing, and fails for a broadcast address and for one with no route.
+        return probe.connect_ex(to) == 0 and probe.getsockname()[0] == to[0]
 
 
 def _layer(body: bytes) -> bytes:

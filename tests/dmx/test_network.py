@@ -1,4 +1,8 @@
+import ctypes
 import socket
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 
@@ -7,6 +11,7 @@ from appliance.dmx.drivers import open_port
 from appliance.dmx.timing import Timing
 
 SLOTS = bytes(range(256)) * 2
+CLONE_NEWNET = 0x40000000
 
 
 @pytest.fixture
@@ -53,3 +58,46 @@ def test_sacn_ends_its_stream_three_times_and_keeps_its_identity_over_a_restart(
     assert {(packet[108], packet[113:115], packet[125:]) for packet in packets} == {
         (100, b"\x01\x2c", b"\0" + SLOTS)
     }
+
+
+def in_a_network_of_its_own(work):
+    """A namespace belongs to the thread that makes it, and ends with it."""
+
+    def isolated():
+        if ctypes.CDLL(None).unshare(CLONE_NEWNET):
+            pytest.skip("this machine permits no network namespaces")
+        commands = "link add a type veth peer name b\naddress add 10.77.0.1/24 broadcast + dev a\n"
+        commands += "".join(f"link set {name} up\n" for name in ("lo", "a", "b"))
+        subprocess.run(["ip", "-batch", "-"], input=commands, text=True, check=True)
+        return work()
+
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(isolated).result()
+
+
+def source_ports(host, *, receiver_first):
+    """Of two universes, as a receiver on Art-Net's own port sees them."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as receiver:
+        receiver.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        receiver.settimeout(5)
+        if receiver_first:
+            receiver.bind(("", 6454))
+        ports = [open_port(parse_port(f"artnet:{host}"), n, Timing()) for n in (1, 2)]
+        if not receiver_first:
+            receiver.bind(("", 6454))
+        for port in ports:
+            with closing(port):
+                port.send(SLOTS)
+        return [receiver.recvfrom(999)[1][1] for _ in ports]
+
+
+def test_artnet_leaves_from_its_own_udp_port_as_strict_nodes_demand():
+    seen = in_a_network_of_its_own(lambda: source_ports("10.77.0.255", receiver_first=False))
+    assert seen == [6454, 6454]
+
+
+@pytest.mark.parametrize(
+    ("host", "first"), [("10.77.0.255", True), ("10.77.0.1", False), ("127.0.0.1", False)]
+)
+def test_artnet_leaves_its_udp_port_to_a_receiver_on_the_same_machine(host, first):
+    assert 6454 not in in_a_network_of_its_own(lambda: source_ports(host, receiver_first=first))

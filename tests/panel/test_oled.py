@@ -2,6 +2,7 @@
 
 import importlib.util
 import sys
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -46,6 +47,19 @@ def test_a_pulled_display_is_noticed_and_set_up_again_when_it_returns(board):
     board.bus.write_text("")
     assert oled.show(PLAYING, 7.0)
     assert b"\x00\xaf" in board.transfers() and np.array_equal(board.pixels(), pixels(PLAYING))
+
+
+def test_a_night_of_looking_for_an_absent_display_takes_no_memory(board):
+    (board.folder / "unplugged").touch()
+    oled = Oled(Wiring())
+    oled.show(PLAYING, 0.0)
+    tracemalloc.start()
+    try:
+        assert not any(oled.show(PLAYING, 2.0 * attempt) for attempt in range(1, 11))
+        kept_bytes = tracemalloc.get_traced_memory()[0]
+    finally:
+        tracemalloc.stop()
+    assert kept_bytes < 200_000
 
 
 def test_everything_that_the_main_page_must_show_changes_its_pixels():

@@ -17,6 +17,8 @@ from appliance.reading.words import match
 KERNEL_LISTS = Path("/proc/asound")
 """ALSA's own list of names leaves out the plain hardware ones on some systems."""
 
+_JETSON_HUB = "tegra-ape"
+
 
 @dataclass(frozen=True, slots=True)
 class Card:
@@ -26,6 +28,8 @@ class Card:
     device: int
     """The first of its devices that can record."""
     number: int = field(default=0, compare=False)
+    is_hub: bool = field(default=False, compare=False)
+    """A Jetson's own audio router, which lists inputs though nothing is wired to them."""
 
     @property
     def pcm_name(self) -> str:
@@ -58,7 +62,7 @@ def _silence_libasound() -> object:
 
 
 def capture_cards() -> list[Card]:
-    """The cards that can record, in the kernel's order."""
+    """The cards that can record, in the kernel's order but with hubs last."""
     try:
         cards, devices = (
             (KERNEL_LISTS / name).read_text(errors="replace") for name in ("cards", "pcm")
@@ -68,13 +72,14 @@ def capture_cards() -> list[Card]:
     inputs: dict[int, int] = {}
     for number, device in re.findall(r"^(\d+)-(\d+):.*: capture \d+$", devices, re.MULTILINE):
         inputs.setdefault(int(number), int(device))
-    return [
-        Card(key, title.strip(), inputs[int(number)], int(number))
-        for number, key, title in re.findall(
-            r"^ *(\d+) \[(\S+) *\]: .*? - (.*)", cards, re.MULTILINE
+    found = [
+        Card(key, title.strip(), inputs[int(number)], int(number), driver == _JETSON_HUB)
+        for number, key, driver, title in re.findall(
+            r"^ *(\d+) \[(\S+) *\]: (.*?) - (.*)", cards, re.MULTILINE
         )
         if int(number) in inputs
     ]
+    return sorted(found, key=lambda card: card.is_hub)
 
 
 def pcm_name(name: str) -> str:

@@ -32,7 +32,7 @@ def first_capture_card() -> str:
     """
     alsa_driver()  # without it no card would help, so that is the fault to name
     cards = capture_cards()
-    if not cards:
+    if not cards or cards[0].is_hub:
         raise DeviceError("no sound card with an input was found; plug one in")
     return f"alsa:{cards[0].pcm_name}"
 

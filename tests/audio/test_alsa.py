@@ -235,3 +235,17 @@ def test_with_no_card_the_owner_is_told_to_plug_one_in(tmp_path, monkeypatch):
     monkeypatch.setattr(cards, "KERNEL_LISTS", tmp_path)
     with pytest.raises(DeviceError, match="plug one in"):
         first_capture_card()
+
+
+def test_a_jetsons_own_audio_hub_is_taken_only_by_name(tmp_path, monkeypatch):
+    monkeypatch.setattr(cards, "KERNEL_LISTS", tmp_path)
+    hub = " 1 [APE            ]: tegra-ape - NVIDIA Jetson Orin Nano APE\n"
+    (tmp_path / "pcm").write_text(
+        "01-00: a :  : playback 1 : capture 1\n02-00: b : b : capture 1\n"
+    )
+    (tmp_path / "cards").write_text(hub)
+    with pytest.raises(DeviceError, match="plug one in"):
+        first_capture_card()
+    assert cards.pcm_name("APE") == "hw:CARD=APE,DEV=0"
+    (tmp_path / "cards").write_text(hub + " 2 [CODEC          ]: USB-Audio - USB Audio CODEC\n")
+    assert first_capture_card() == "alsa:hw:CARD=CODEC,DEV=0"

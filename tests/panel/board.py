@@ -60,9 +60,9 @@ class Board:
         """Of `led` or `dmx_enable`."""
         return bool(self._bytes[DRIVEN + self.pins[name]])
 
-    def occupy(self, name):
+    def occupy(self, name, busy=True):
         """As another program or a kernel driver would."""
-        self._bytes[BUSY + self.pins[name]] = 1
+        self._bytes[BUSY + self.pins[name]] = busy
 
     def transfers(self):
         lines = self.bus.read_text().split("\n")[:-1]

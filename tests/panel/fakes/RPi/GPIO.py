@@ -1,4 +1,4 @@
-"""RPi.GPIO over a shared file with a byte for each pin. It is as strict as the real one."""
+"""RPi.GPIO over a shared file with a byte for each pin. It refuses what the real ones do."""
 
 import mmap
 import os
@@ -21,14 +21,18 @@ def setmode(mode):
     _numbering[:] = [mode]
 
 
-def setup(pin, direction, pull_up_down=PUD_OFF, initial=LOW):
+def setup(pin, direction, pull_up_down=PUD_OFF, initial=None):
     if _numbering != [BCM]:
         raise RuntimeError("Please set pin numbering mode")
+    if direction == OUT and pull_up_down != PUD_OFF:
+        raise ValueError("an output takes no pull")
+    if direction == IN and initial is not None:
+        raise ValueError("an input takes no level")
     if _pins[BUSY + pin]:
         raise RuntimeError("GPIO busy")
     _modes[pin] = (direction, pull_up_down)
     _pins[CLAIMED + pin] = 1
-    if direction == OUT:
+    if initial is not None:
         output(pin, initial)
 
 
@@ -45,5 +49,5 @@ def output(pin, level):
 
 
 def cleanup(pin):
-    del _modes[pin]
+    _modes.pop(pin, None)
     _pins[DRIVEN + pin] = _pins[CLAIMED + pin] = 0

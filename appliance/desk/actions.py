@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from appliance.errors import BadInput
 from appliance.reading.words import advice, match, quoted
@@ -25,6 +25,10 @@ class Action:
 
     key: str
     value: str = ""
+    while_cue: str = ""
+    """If a cue is named, nothing is done unless it is the one that runs."""
+    undoable: bool = False
+    """A blackout whose end brings back what was before it, which may be the DJ's own."""
 
     def __str__(self) -> str:
         return f"{self.key} {self.value}".strip()
@@ -54,10 +58,10 @@ def checked(action: Action, choices: Choices) -> Action:
         if (word := match(value, _WORDS[key])) is None:
             words = filter(None, _WORDS[key])
             raise BadInput(f"unknown {key} {quoted(value)}; {advice(value, words)}")
-        return Action(key, word)
+        return replace(action, key=key, value=word)
     any_palette = Showing(palette=next(iter(choices.palettes), ""))
     controls.apply(Controls(), key, value, choices, any_palette)
-    return Action(key, value)
+    return replace(action, key=key)
 
 
 def names_of(key: str, choices: Choices) -> tuple[str, ...]:

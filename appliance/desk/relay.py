@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 
 from appliance.desk.actions import Action, checked
+from appliance.desk.conditions import Conditions
 from appliance.desk.tally import Tally
 from appliance.errors import BadInput, BeatbeamError
 from appliance.remote import client
@@ -23,12 +24,21 @@ RETRY_S = 0.2
 
 
 class Relay:
-    """It always asks as a remote. Any thread may `put`."""
+    """It always asks as a remote. Any thread may `put`.
 
-    def __init__(self, tally: Tally, ask: Callable[..., Message] = client.ask) -> None:
+    With no `conditions`, each action is passed on whatever the box is doing.
+    """
+
+    def __init__(
+        self,
+        tally: Tally,
+        ask: Callable[..., Message] = client.ask,
+        conditions: Conditions | None = None,
+    ) -> None:
         self.choices = Choices()
         self._tally = tally
         self._ask = ask
+        self._conditions = conditions
         self._waiting: list[tuple[Action, float]] = []
         self._news = threading.Condition()
         self._chosen_s = -CHOICES_S
@@ -97,7 +107,8 @@ class Relay:
             action, heard_s = self._waiting.pop(0)
         fields = {"at_s": heard_s} if action.key == "tap" else {"value": action.value}
         try:
-            self._ask("set", key=action.key, **fields)
+            if self._conditions is None or self._conditions.allow(action):
+                self._ask("set", key=action.key, **fields)
         except BadInput as error:
             self._tally.blame(error)
         except BeatbeamError as error:

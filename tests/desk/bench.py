@@ -6,7 +6,9 @@ import socket
 from appliance.box.desk import Desk
 from appliance.box.memory import Memory
 from appliance.box.priority import uninterrupted
+from appliance.box.report import settings_report
 from appliance.config.model import factory_config
+from appliance.desk.conditions import Conditions
 from appliance.desk.relay import Relay
 from appliance.desk.tally import Tally
 from appliance.remote.protocol import Who
@@ -21,8 +23,11 @@ class Bench:
         self.desk.open()
         self.asked = []
         self.tally = Tally()
-        self.relay = Relay(self.tally, self._ask)
+        self.relay = Relay(self.tally, self._ask, Conditions(self._status))
         self.relay.await_box()
+
+    def _status(self):
+        return settings_report(self.desk.settings)
 
     def _ask(self, command, who=Who.REMOTE, key="", value="", at_s=None):
         if command == "choices":

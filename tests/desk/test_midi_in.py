@@ -11,7 +11,7 @@ from appliance.strobe import StrobeLevel
 from tests.desk.alsa_parser import parse
 from tests.desk.bench import Bench, msc
 
-GO, STOP, RESUME, TIMED_GO, SET, FIRE, ALL_OFF, RESTORE, RESET, GO_OFF = 1, 2, 3, 4, *range(6, 12)
+GO, STOP, RESUME, TIMED_GO, LOAD, SET, FIRE, ALL_OFF, RESTORE, RESET, GO_OFF = range(1, 12)
 
 
 def playing(bench, home=None, mappings=""):
@@ -37,7 +37,7 @@ def playing(bench, home=None, mappings=""):
         (msc(GO, "2"), "cue first dance"),
         (msc(GO, "003.000", 0, "1", 0), "cue candles"),
         (msc(TIMED_GO, 0, 0, 5, 0, 0, "1"), "cue speech"),
-        (msc(STOP, "1"), "cue hold"),
+        (msc(STOP), "cue hold"),
         (msc(RESUME), "cue resume"),
         (msc(GO_OFF), "cue off"),
         (msc(RESET), "cue off"),
@@ -64,6 +64,8 @@ def test_show_control_works_the_box(bench, data, asked):
         (msc(GO, "1x"), "malformed"),
         (msc(GO, "1", 0, "1", 0, "1", 0, "1"), "malformed"),
         (msc(FIRE), "malformed"),
+        (msc(LOAD), "malformed"),
+        (msc(LOAD, "99"), "refused"),
         (msc(TIMED_GO, 0), "malformed"),
         (msc(ALL_OFF)[:-1], "malformed"),
         (msc(GO, "1" * 5000), "malformed"),
@@ -87,6 +89,40 @@ def test_resume_ends_the_desks_all_off_but_not_the_djs_blackout(bench):
     bench.desk.set_blackout(True)
     play(msc(RESUME))
     assert bench.desk.settings.blackout
+
+
+@pytest.mark.parametrize(("verb", "word"), [(STOP, "hold"), (RESUME, "resume"), (GO_OFF, "off")])
+def test_a_command_with_a_cue_number_leaves_every_other_cue_alone(bench, verb, word):
+    play = playing(bench)
+    assert play(msc(GO, "2") + msc(verb, "1")) == ["cue first dance"]
+    assert play(msc(verb, "2")) == [f"cue {word}"]
+
+
+def test_the_last_cue_may_be_taken_off_after_the_next_has_gone(beatbeam_home):
+    (beatbeam_home / "cues.toml").write_text(
+        '[[list]]\nname = "evening"\ncues = ["candles", "speech", "first dance"]\n'
+    )
+    play = playing(Bench())
+    desk = msc(GO, "1", 0, "1") + msc(GO) + msc(GO_OFF, "1", 0, "1") + msc(GO)
+    assert play(desk) == ["cue candles", "cue speech", "cue first dance"]
+
+
+def test_a_loaded_cue_stands_by_for_one_go_or_until_a_reset(bench):
+    play = playing(bench)
+    assert play(msc(LOAD, "3")) == [] and bench.counts == {"accepted": 1}
+    assert play(msc(GO) * 2) == ["cue candles", "cue go"]
+    assert play(msc(LOAD, "3") + msc(RESET) + msc(GO)) == ["cue off", "cue go"]
+
+
+@pytest.mark.parametrize("ending", [RESTORE, RESUME, RESET])
+def test_the_end_of_an_all_off_brings_back_what_was_before_it(bench, ending):
+    play = playing(bench)
+    for dark_before in (True, False, True):
+        bench.desk.set_blackout(dark_before)
+        play(msc(ALL_OFF)), play(msc(ALL_OFF))
+        assert bench.desk.settings.blackout
+        play(msc(ending) + msc(ALL_OFF)), play(msc(ending))
+        assert bench.desk.settings.blackout == dark_before
 
 
 def test_cues_go_by_their_own_numbers_and_a_bare_go_stays_in_its_list(beatbeam_home):

@@ -44,10 +44,12 @@ class Inbox:
         with self._lock:
             try:
                 actions = self._actions(message)
-                for action in actions:
+                for action in actions or ():
                     self._relay.put(action)
-                if not actions:
+                if actions is None:
                     self._tally.count("ignored")
+                elif not actions:
+                    self._tally.count("accepted")
             except BadInput as error:
                 self._tally.blame(error)
 
@@ -61,19 +63,20 @@ class Inbox:
                 time.sleep(len(data) / BYTES_A_SECOND)
         cable.gone.set()
 
-    def _actions(self, message: mido.Message) -> list[Action]:
+    def _actions(self, message: mido.Message) -> list[Action] | None:
+        """None for a message that is not for the box."""
         if message.type != "sysex":
-            return self._mapped(*control) if (control := moved(message)) else []
+            return self._mapped(*control) if (control := moved(message)) else None
         if (command := msc.read(bytes(message.data), self._midi)) is None:
-            return []
+            return None
         macro = Source("fire", command.macro)
         if command.verb is msc.Verb.FIRE and (self.learner or macro in self.surface.mappings):
             return self._mapped(macro, 1.0)
         return self._playback.actions(command, self._relay.choices)
 
-    def _mapped(self, source: Source, position: float) -> list[Action]:
+    def _mapped(self, source: Source, position: float) -> list[Action] | None:
         action = self.surface.action(source, position, self._relay.choices)
         if (learner := self.learner) is not None:
             learner(source)
-            return [action] if action and action.key == "strobe" else []
-        return [action] if action else []
+            return [action] if action and action.key == "strobe" else None
+        return [action] if action else None

@@ -23,6 +23,7 @@ class Verb(IntEnum):
     STOP = 0x02
     RESUME = 0x03
     TIMED_GO = 0x04
+    LOAD = 0x05
     FIRE = 0x07
     ALL_OFF = 0x08
     RESTORE = 0x09
@@ -69,4 +70,6 @@ def read(data: bytes, midi: Midi) -> Command | None:
     if len(numbers) > 3 or not all(map(_NUMBER.fullmatch, numbers)):
         raise Malformed("a Show Control cue number is not digits and points")
     cue, cue_list, *_path = (re.sub(r"\.+", ".", each.decode()) for each in [*numbers, b""])
+    if verb is Verb.LOAD and not cue:
+        raise Malformed("Show Control's LOAD has no cue number")
     return Command(verb, cue, cue_list)

@@ -7,13 +7,14 @@ import contextlib
 from appliance.box.priority import uninterrupted
 from appliance.config.desk import Midi
 from appliance.desk import feed, life
+from appliance.desk.conditions import Conditions
 from appliance.desk.midi.cables import Cables
 from appliance.desk.midi.inbox import Inbox
 from appliance.desk.midi.learning import Learning, socket_path
 from appliance.desk.midi.outbox import Outbox
 from appliance.desk.relay import Relay
 from appliance.desk.tally import Tally
-from appliance.remote import helper
+from appliance.remote import client, helper
 from appliance.remote.server import Server
 
 
@@ -21,7 +22,7 @@ def main() -> None:
     midi: Midi = helper.settings()
     life.begin()
     tally = Tally()
-    relay = Relay(tally)
+    relay = Relay(tally, conditions=Conditions(lambda: client.ask("status")))
     inbox, outbox = Inbox(midi, relay, tally), Outbox(midi, tally)
     inputs = Cables(midi.inputs, inbox.listen, output=False)
     outputs = Cables(midi.outputs, outbox.add, output=True)

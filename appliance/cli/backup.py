@@ -1,21 +1,25 @@
-"""`beatbeam backup`: put the config, what it needs and the remembered settings into one file."""
+"""`beatbeam backup`: put the config, what it needs, the settings and the library into one file."""
 
 from __future__ import annotations
 
 import argparse
+import contextlib
 import itertools
 import os
 import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import BinaryIO
 
 from appliance import home
 from appliance.cli.main import complain
 from appliance.errors import BadInput
+from appliance.library import schema
 from appliance.reading.words import printable
-from appliance.setup.archive.container import pack, unpack
-from appliance.setup.archive.contents import describe, gather, rehearse
+from appliance.setup.archive.container import pack, unpack, write
+from appliance.setup.archive.contents import Contents, describe, gather, rehearse
+from appliance.setup.archive.library import describe_with, snapshot
 from appliance.setup.disk import write_files
 
 
@@ -29,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--config", type=Path, metavar="F", help="if not the box's own")
     parser.add_argument("--force", action="store_true", help="replace FILE if it exists")
+    parser.add_argument("--no-library", action="store_true", help="leave the library out")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -37,27 +42,42 @@ def run(args: argparse.Namespace) -> int:
         raise BadInput("a backup is not text; send it to a file with `> FILE`, or name one")
     own = home.config_path() if os.path.lexists(home.config_path()) else None
     contents = gather(args.config or own)
-    if not contents.files:
-        raise BadInput(f"there is nothing to back up: no config at {home.config_path()}")
-    if path and path.exists() and (config := args.config or own) and path.samefile(config):
-        raise BadInput(f"{path} is the config itself; choose another name")
-    archive = pack(contents.files)
+    if path and path.exists():
+        for name, kept in (("config", args.config or own), ("library", schema.default_path())):
+            if kept and os.path.exists(kept) and path.samefile(kept):
+                raise BadInput(f"{path} is the {name} itself; choose another name")
+    if contents.files:
+        _rehearse(contents)
+    with contextlib.nullcontext() if args.no_library else snapshot(_warn) as library:
+        if not contents.files and library is None:
+            raise BadInput(f"there is nothing to back up: no config at {home.config_path()}")
+        for warning in contents.warnings:
+            _warn(warning)
+
+        def save(file: BinaryIO) -> None:
+            write(file, contents.files, library.path if library else None)
+
+        if path is None:
+            save(sys.stdout.buffer)
+        else:
+            write_files({path: save})
+            print(printable(f"Saved {path}: {describe_with(library, describe(contents))}."))
+    return 0
+
+
+def _warn(warning: str) -> None:
+    complain(f"warning: {warning}")
+
+
+def _rehearse(contents: Contents) -> None:
     with tempfile.NamedTemporaryFile() as trial:
-        trial.write(archive)
+        trial.write(pack(contents.files))
         trial.flush()
         try:
             rehearse(unpack(Path(trial.name)))
         except BadInput as error:
             why = str(error).removeprefix(f"{trial.name}: ")
             raise BadInput(f"no backup was made, since it could not be restored: {why}") from None
-    for warning in contents.warnings:
-        complain(f"warning: {warning}")
-    if path is None:
-        sys.stdout.buffer.write(archive)
-    else:
-        write_files({path: archive})
-        print(printable(f"Saved {path}: {describe(contents)}."))
-    return 0
 
 
 def _target(name: str, *, force: bool) -> Path:

@@ -7,17 +7,20 @@ import os
 import time
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import closing
 
-from appliance.cli.main import EXIT_BAD_INPUT, EXIT_INTERRUPTED, complain
+from appliance.cli.main import EXIT_BAD_INPUT, complain
 from appliance.cli.progress import Progress, minutes
-from appliance.errors import BadInput
+from appliance.errors import BadInput, BeatbeamError
 from appliance.library import analysis
 from appliance.library.adding import Adding, News, Outcome
 from appliance.library.finding import Found, find_audio
 from appliance.library.listing import counted, name_of, tempo_of
+from appliance.library.news import Herald
 from appliance.library.store import Library
 from appliance.library.workers import usable_cores
 from appliance.reading.words import printable, quoted
+from appliance.remote.client import connect
 
 MOST_JOBS = 64
 
@@ -52,8 +55,7 @@ def _add(args: argparse.Namespace) -> int:
         complain(message)
 
     files = find_audio(args.paths, fault)
-    code = _study(files, jobs, again=args.again) if files else 0
-    return code or EXIT_BAD_INPUT * bool(faults)
+    return _study(files, jobs, again=args.again) or EXIT_BAD_INPUT * bool(faults)
 
 
 def _refresh(args: argparse.Namespace) -> int:
@@ -64,7 +66,7 @@ def _refresh(args: argparse.Namespace) -> int:
         if not due:
             print("Every track is up to date." if library.count() else "The library is empty.")
     files = find_audio(filter(None, places), complain)
-    code = _study(files, jobs, again=args.again) if files else 0
+    code = _study(files, jobs, again=args.again)
     if absent := [entry for entry, place in zip(due, places, strict=True) if place is None]:
         print(
             printable(
@@ -76,56 +78,88 @@ def _refresh(args: argparse.Namespace) -> int:
     return code
 
 
-def _jobs(text: str | None) -> int:
-    if text is None:
-        return usable_cores()
-    if not (text.isascii() and text.isdigit() and len(text) < 4 and 0 < int(text) <= MOST_JOBS):
+def _study(files: Sequence[Found], jobs: int | None, *, again: bool) -> int:
+    if not files:
+        return 0
+    run = Run(files)
+    run.study(jobs, again=again)
+    return EXIT_BAD_INPUT if run.tally[Outcome.FAILED] else 0
+
+
+def _jobs(text: str | None) -> int | None:
+    if text is not None and not (
+        text.isascii() and text.isdigit() and len(text) < 4 and 0 < int(text) <= MOST_JOBS
+    ):
         raise BadInput(f"--jobs {quoted(text)} must be a whole number from 1 to {MOST_JOBS}")
-    return int(text)
+    return None if text is None else int(text)
 
 
-def _study(files: Sequence[Found], jobs: int, *, again: bool) -> int:
-    tally: Counter[Outcome] = Counter()
-    began_s = time.monotonic()
-    with Library.open(create=True) as library, Progress("Studying", None) as progress:
-        try:
-            for news in Adding(library, again=again).run(files, jobs):
-                if news:
-                    tally[news.outcome] += news.files
-                    _report(news, progress)
-                progress.tell(_figures(tally, len(files), time.monotonic() - began_s))
-        except KeyboardInterrupt:
-            progress.close()
-            print(f"Stopped. {_summary(tally, library)} Run it again to go on.")
-            return EXIT_INTERRUPTED
-        progress.close()
-        print(_summary(tally, library))
-    return EXIT_BAD_INPUT if tally[Outcome.FAILED] else 0
+class Run:
+    """Studies files, and tells the terminal and a running box how it goes."""
+
+    def __init__(self, files: Sequence[Found], *, herald: Herald | None = None) -> None:
+        self.tally: Counter[Outcome] = Counter()
+        self._files = files
+        self._beside_show = _show_is_on()
+        self._herald = herald or (Herald() if self._beside_show else None)
+        self._progress = Progress("Studying", None)
+        self._began_s = time.monotonic()
+
+    def study(self, jobs: int | None = None, *, again: bool = False) -> None:
+        jobs = jobs or max(1, usable_cores() - self._beside_show)
+        with Library.open(create=True) as library, self._progress:
+            library.check()
+            adding = Adding(library, again=again)
+            try:
+                with closing(adding.run(self._files, jobs, idle=self._beside_show)) as all_news:
+                    for news in all_news:
+                        self._tell(news)
+            except KeyboardInterrupt:
+                self._progress.close()
+                print(f"Stopped. {self._summary(library)} Run it again to go on.")
+                raise
+            self._progress.close()
+            print(self._summary(library))
+
+    def _tell(self, news: News | None) -> None:
+        if news:
+            self.tally[news.outcome] += news.files
+        if news and news.outcome is not Outcome.KNOWN:
+            self._progress.close()
+            _report(news)
+        self._progress.tell(figures(self.tally, len(self._files), time.monotonic() - self._began_s))
+        if self._herald:
+            self._herald.working(f"Studying {self.tally.total()}/{len(self._files)}")
+
+    def _summary(self, library: Library) -> str:
+        told = ", ".join(f"{self.tally[each]} {each.value}" for each in Outcome if self.tally[each])
+        return f"{told or 'None added'}. The library has {counted(library.count(), 'track')}."
 
 
-def _report(news: News, progress: Progress) -> None:
-    if news.outcome is Outcome.KNOWN:
-        return
-    progress.close()
+def _show_is_on() -> bool:
+    try:
+        connect().close()
+    except (BeatbeamError, OSError):
+        return False
+    return True
+
+
+def _report(news: News) -> None:
     if (entry := news.entry) is None:
         complain(news.problem)
     elif news.outcome is Outcome.DROPPED:
         line = f"dropped the earlier {name_of(entry)}, since its file now holds other sound"
         print(printable(line), flush=True)
     else:
-        figures = f"{tempo_of(entry):>10} {minutes(entry.seconds):>6}"
-        print(printable(f"{news.outcome.value} {figures}  {name_of(entry)}"), flush=True)
+        facts = f"{tempo_of(entry):>10} {minutes(entry.seconds):>6}"
+        print(printable(f"{news.outcome.value} {facts}  {name_of(entry)}"), flush=True)
 
 
-def _figures(tally: Counter[Outcome], total: int, spent_s: float) -> str:
-    done, studied = sum(tally.values()), tally[Outcome.ADDED] + tally[Outcome.AGAIN]
-    figures = f"{done} of {counted(total, 'file')} ({done / total:.0%})"
+def figures(tally: Counter[Outcome], total: int, spent_s: float) -> str:
+    """The time that is left is for the worst case, in which no further file is known."""
+    done, studied = tally.total(), tally[Outcome.ADDED] + tally[Outcome.AGAIN]
+    counts = f"{done} of {counted(total, 'file')} ({done * 100 // total}%)"
     if studied < 3 or done == total:
-        return figures
+        return counts
     left = round(spent_s / studied * (total - done) / 60)
-    return f"{figures}, {f'about {left} min' if left else 'under a minute'} left"
-
-
-def _summary(tally: Counter[Outcome], library: Library) -> str:
-    told = ", ".join(f"{tally[each]} {each.value}" for each in Outcome if tally[each])
-    return f"{told or 'None added'}. The library has {counted(library.count(), 'track')}."
+    return f"{counts}, {f'about {left} min' if left else 'under a minute'} left"

@@ -7,7 +7,7 @@ import json
 from collections.abc import Iterator
 
 from appliance.cli.progress import minutes
-from appliance.library import analysis, listing, naming
+from appliance.library import analysis, listing, naming, rhythm_listing
 from appliance.library.grid import beats_per_bar
 from appliance.library.listing import counted, name_of, tempo_of
 from appliance.library.store import Library
@@ -71,7 +71,8 @@ def _show(args: argparse.Namespace) -> int:
         entry = naming.stored(library, args.track)
         track = library.needed(entry.id)
         if args.json:
-            print(json.dumps(listing.summary(entry) | listing.detail(track)))
+            rhythm = {"rhythm": rhythm_listing.described(library.fingerprint(entry.id))}
+            print(json.dumps(listing.summary(entry) | listing.detail(track) | rhythm))
         else:
             print_track(library, track)
     return 0
@@ -91,6 +92,8 @@ def print_track(library: Library, track: Track) -> None:
     }
     lines = [f"{track.id}: {name_of(track)}"]
     lines += [f"  {name:7} {fact}" for name, fact in facts.items() if fact]
+    if pattern := rhythm_listing.drawn(library.fingerprint(track.id)):
+        lines += ["", *(f"  {line}" for line in pattern)]
     lines += _sections(study)
     if track.corrections:
         lines += ["", "  Corrected, oldest first", *(f"    {each}" for each in track.corrections)]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import os
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
 from appliance.errors import BadInput, BeatbeamError
-from appliance.library import analysis
+from appliance.library import analysis, schema
 from appliance.library.finding import Found, Origin
 from appliance.library.identity import identify
 from appliance.library.store import Heard, Library
@@ -65,11 +65,13 @@ class Adding:
         self._displaced: set[int] = set()
         self._lost: Counter[Origin] = Counter()
 
-    def run(self, files: Sequence[Found], jobs: int) -> Iterator[News | None]:
+    def run(
+        self, files: Sequence[Found], jobs: int, *, idle: bool = False
+    ) -> Generator[News | None, None, None]:
         """News of each file, and None now and then while there is none."""
         self._waiting.extend(files)
         workers: Workers[_Job]
-        with Workers(jobs) as workers:
+        with Workers(jobs, idle=idle) as workers:
             while self._waiting or workers.busy:
                 while self._waiting and workers.has_room:
                     yield self._begin(self._waiting.popleft(), workers)
@@ -137,6 +139,7 @@ class Adding:
 
     def _store(self, copy: Copy, heard: Heard) -> News:
         library = self._library
+        schema.need_room(library.path)
         with library.transaction():
             outcome = Outcome.AGAIN if library.by_sound(copy.sound) else Outcome.ADDED
             self._note_displaced(copy)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from appliance.errors import BadInput
 from appliance.hearing.frontend import FRAMES_A_SECOND
+from appliance.library import packing
 from appliance.library.decoding import frames_of
 from appliance.library.recognition.index import marks_of
+from appliance.library.rhythm import onsets_of
 from appliance.library.store import Heard
 from appliance.library.study.whole import study
 
@@ -19,4 +21,6 @@ def analyse(path: str) -> Heard:
     frames = frames_of(path)
     if len(frames) < SHORTEST_S * FRAMES_A_SECOND:
         raise BadInput(f"{path}: too short for a track; it must last {SHORTEST_S:g} s or more")
-    return Heard(study(frames), b"", marks_of(frames), VERSION)
+    found = study(frames)
+    packing.pack(found)  # What cannot be stored must fail here, where it costs one file only.
+    return Heard(found, onsets_of(frames), marks_of(frames), VERSION)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import re
 import stat
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -16,6 +18,7 @@ SUFFIXES = (
     *(".mp3", ".flac", ".wav", ".wave", ".aif", ".aiff", ".aifc", ".ogg", ".oga", ".opus", ".au"),
     *(".m4a", ".mp4", ".aac", ".alac", ".wma", ".caf", ".w64", ".wv", ".ape", ".mka", ".webm"),
 )
+OTHER_PLAYLISTS = (".pls", ".xspf", ".wpl", ".xml", ".nml", ".crate", ".vdjfolder", ".cue")
 JUNK_FOLDERS = frozenset(
     {"$recycle.bin", "recycler", "recycled", "system volume information", "lost+found"}
     | {"lost.dir", "found.000", "__macosx", "@eadir", "#recycle", "_serato_", "_serato_backup"}
@@ -46,13 +49,15 @@ class Found:
     origin: Origin
 
 
-def find_audio(paths: Iterable[str], complain: Callable[[str], None]) -> list[Found]:
+def find_audio(
+    paths: Iterable[str], complain: Callable[[str], None], *, may_be_empty: bool = False
+) -> list[Found]:
     """Each file once, in the order given and then by name. What is wrong goes to `complain`."""
     search = _Search(complain)
     for path in paths:
         before = search.met
         search.take(path, None, 0)
-        if search.met == before:
+        if search.met == before and not may_be_empty:
             complain(f"{path}: holds no audio files")
     return list(search.found.values())
 
@@ -75,13 +80,19 @@ class _Search:
         if origin is None or origin.device != found.st_dev:
             origin = Origin(path if is_folder else os.path.dirname(path), found.st_dev)
         if stat.S_ISBLK(found.st_mode):
-            self._fault(f"{given}: is a device; give the folder that it is mounted on")
+            if folder := mount_point(os.path.realpath(path)):
+                return self.take(folder, None, depth)
+            self._fault(f"{given}: is not mounted; open it, and give the folder that it is in")
         elif is_folder:
             self._walk(path, origin)
         elif not stat.S_ISREG(found.st_mode):
             self._fault(f"{given}: is not a plain file")
         elif path.lower().endswith(playlists.SUFFIXES):
             self._play(path, origin, depth)
+        elif path.lower().endswith(".sqlite"):
+            self._fault(f"{given}: is no audio file; `beatbeam library merge` takes a library")
+        elif path.lower().endswith(OTHER_PLAYLISTS):
+            self._fault(f"{given}: this kind of playlist is not read; export it as M3U or M3U8")
         else:
             self._keep(path, origin)
 
@@ -125,7 +136,7 @@ class _Search:
                 elif name.lower().endswith(SUFFIXES):
                     self._keep(path, origin)
             # A folder is entered by its own name rather than through a link beside it.
-            waiting += reversed(sorted(inner, key=os.path.islink))
+            waiting += sorted(inner, key=os.path.islink)[::-1]
 
     def _play(self, path: str, origin: Origin, depth: int) -> None:
         if not self._is_new(path):
@@ -148,6 +159,15 @@ def absolute(path: str) -> str:
     """Links stay as they were given, unless `..` passes through one."""
     plain = os.path.abspath(path)
     return plain if os.path.realpath(plain) == os.path.realpath(path) else os.path.realpath(path)
+
+
+def mount_point(device: str, table: str = "/proc/self/mounts") -> str | None:
+    with contextlib.suppress(OSError), open(table, "rb") as lines:
+        for source, folder, *_ in map(bytes.split, lines):
+            if os.fsdecode(source) == device:
+                plain = re.sub(rb"\\([0-3][0-7]{2})", lambda code: bytes([int(code[1], 8)]), folder)
+                return os.fsdecode(plain)
+    return None
 
 
 def _is_junk(name: str) -> bool:

@@ -59,7 +59,9 @@ def having(entries: Sequence[Entry], words: Sequence[str]) -> list[Entry]:
 
     def fits(entry: Entry) -> bool:
         tags, file = entry.tags, os.path.basename(entry.file)
-        text = _plain(" ".join([tags.artist, tags.title, tags.album, file, entry.genre, entry.style]))
+        text = _plain(
+            " ".join([tags.artist, tags.title, tags.album, file, entry.genre, entry.style])
+        )
         return all(word in text for word in wanted)
 
     return [entry for entry in entries if not wanted or fits(entry)]

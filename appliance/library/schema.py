@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import shutil
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -20,6 +21,8 @@ from appliance.reading.text import why_unreadable
 FILE = "library.sqlite"
 APPLICATION_ID = int.from_bytes(b"Bbea", "big")
 BUSY_S = 30.0
+RESERVE_BYTES = 24 << 20
+"""The library leaves this much of its disk, where the box also keeps its settings."""
 
 TABLES = [
     # The columns from `seconds` on repeat the corrected study, so that a list unpacks none.
@@ -70,20 +73,43 @@ def _create(connection: sqlite3.Connection) -> None:
         connection.execute(statement)
 
 
-def _add_rhythm_and_recognition(connection: sqlite3.Connection) -> None:
-    """Both are made from the sound, so older tracks get them when they are studied again."""
+def _add_recognition(connection: sqlite3.Connection) -> None:
+    """Marks are made from the sound, so older tracks get them when they are studied again."""
     for statement in recognition.TABLES:
         connection.execute(statement)
     connection.execute("UPDATE tracks SET analysis = 0")
 
 
-MIGRATIONS: tuple[Migration, ...] = (_create, _add_rhythm_and_recognition)
+def _add_merged(connection: sqlite3.Connection) -> None:
+    """The digests of the libraries that sticks have brought."""
+    connection.execute("CREATE TABLE merged (digest TEXT PRIMARY KEY) WITHOUT ROWID")
+
+
+def _add_rhythms(connection: sqlite3.Connection) -> None:
+    connection.execute(
+        """CREATE TABLE rhythms (
+            track_id INTEGER PRIMARY KEY REFERENCES tracks ON DELETE CASCADE,
+            fingerprint BLOB NOT NULL
+        )"""
+    )
+    connection.execute("UPDATE tracks SET analysis = 0")
+
+
+MIGRATIONS: tuple[Migration, ...] = (_create, _add_recognition, _add_merged, _add_rhythms)
 """Step `n` takes a file from version `n` to the next, and must not commit. A released step never
 changes: to change the schema, add one."""
 
 
 class LibraryError(BadInput):
     """The library's file cannot be used. The message starts with its path."""
+
+
+class Damaged(LibraryError):
+    """Or it never was a database."""
+
+
+class Full(LibraryError):
+    """Its disk is."""
 
 
 def default_path() -> Path:
@@ -105,7 +131,9 @@ def connect(
     """At the newest version. With no file and no `create`, an empty library in memory."""
     if create:
         _touch(path)
-    stored = create or _holds_something(path)
+    stored = _holds_something(path) or create
+    if stored and not create and not _can_write(path):
+        return connect_to_read(path, migrations)
     with reporting(path):
         connection = _open(f"{path.absolute().as_uri()}?mode=rw" if stored else ":memory:")
         try:
@@ -113,12 +141,50 @@ def connect(
             # EXTRA also syncs the journal's removal, so a power cut cannot undo a commit.
             connection.execute("PRAGMA synchronous = EXTRA")
             if version < len(migrations):
-                _migrate(connection, path, migrations)
+                _migrate(connection, path, migrations, keep_copy=True)
             connection.execute("PRAGMA foreign_keys = ON")
         except BaseException:
             connection.close()
             raise
     return connection
+
+
+def connect_to_read(path: Path, migrations: Sequence[Migration] = MIGRATIONS) -> sqlite3.Connection:
+    """The file is never written: an older one is brought up to date in a temporary copy."""
+    with reporting(path), contextlib.ExitStack() as undo:
+        connection = _open(f"{path.absolute().as_uri()}?mode=ro")
+        undo.callback(connection.close)
+        if version_of(connection, path, len(migrations)) < len(migrations):
+            original, connection = connection, _open("")
+            undo.callback(connection.close)
+            original.backup(connection)
+            original.close()
+            _migrate(connection, path, migrations, keep_copy=False)
+        connection.execute("PRAGMA query_only = ON")
+        undo.pop_all()
+    return connection
+
+
+def looks_like_one(path: Path) -> bool:
+    """By its header alone, so also if it is damaged or newer."""
+    try:
+        with open(path, "rb") as file:
+            head = file.read(72)
+    except OSError:
+        return False
+    return head.startswith(b"SQLite format 3") and head[68:] == APPLICATION_ID.to_bytes(4, "big")
+
+
+def check(connection: sqlite3.Connection, path: Path) -> None:
+    """Reads the whole file. Writing to a damaged one could spoil what is left of it."""
+    with reporting(path):
+        if connection.execute("PRAGMA quick_check(1)").fetchall() != [("ok",)]:
+            raise damaged(path)
+
+
+def need_room(path: Path, more_bytes: int = 0) -> None:
+    if shutil.disk_usage(path.parent).free < RESERVE_BYTES + more_bytes:
+        raise Full(f"{path}: the disk is nearly full, so no more tracks are stored")
 
 
 def version_of(connection: sqlite3.Connection, path: Path, newest: int) -> int:
@@ -163,18 +229,21 @@ def reporting(path: Path) -> Iterator[None]:
         raise
     except sqlite3.DatabaseError as error:
         raise _explained(path, str(error)) from None
+    except UnicodeDecodeError:  # SQLite quotes the damaged bytes in its message.
+        raise damaged(path) from None
 
 
 def damaged(path: Path) -> LibraryError:
-    return LibraryError(
+    return Damaged(
         f"{path}: the library is damaged, or is no library; restore a backup, or move it away"
     )
 
 
 def _explained(path: Path, words: str) -> LibraryError:
+    if "is full" in words:
+        return Full(f"{path}: the disk is full")
     for sign, reason in (
         ("locked", "another program is holding the library; try again"),
-        ("is full", "the disk is full"),
         ("readonly", "the library cannot be written by this user, or its disk is read-only"),
         ("unable to open", "the library cannot be opened by this user"),
         ("I/O", "the disk failed, or is full"),
@@ -192,11 +261,20 @@ def _open(uri: str) -> sqlite3.Connection:
 
 def _holds_something(path: Path) -> bool:
     try:
-        return os.stat(path).st_size > 0
+        size = os.stat(path).st_size
     except (FileNotFoundError, NotADirectoryError):
         return False
     except OSError as error:
         raise LibraryError(f"{path}: {why_unreadable(error)}") from None
+    if not path.is_file():
+        raise LibraryError(f"{path}: is not a file; move it away")
+    if size == 1:  # SQLite would take it for empty, and write over it.
+        raise damaged(path)
+    return size > 0
+
+
+def _can_write(path: Path) -> bool:
+    return os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
 
 
 def _touch(path: Path) -> None:
@@ -211,12 +289,13 @@ def _touch(path: Path) -> None:
         raise LibraryError(f"{path}: cannot be made ({(error.strerror or '').lower()})") from None
 
 
-def _migrate(connection: sqlite3.Connection, path: Path, migrations: Sequence[Migration]) -> None:
+def _migrate(
+    connection: sqlite3.Connection, path: Path, migrations: Sequence[Migration], *, keep_copy: bool
+) -> None:
     with transaction(connection):
         version = version_of(connection, path, len(migrations))  # Another may have come first.
-        if 0 < version < len(migrations):
-            if connection.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
-                raise damaged(path)
+        if keep_copy and 0 < version < len(migrations):
+            check(connection, path)
             copy_file(path, path.with_name(f"{path.name}.version-{version}"))
         for step in migrations[version:]:
             step(connection)
@@ -226,19 +305,20 @@ def _migrate(connection: sqlite3.Connection, path: Path, migrations: Sequence[Mi
 
 def copy_file(path: Path, target: Path) -> None:
     """A whole copy of one moment, even while another program writes. It appears all at once."""
-    draft = target.with_name(f"{target.name}.new")
+    draft = target.with_name(f".{target.name}.part")
     draft.unlink(missing_ok=True)
     try:
         _touch(draft)
         with (
-            contextlib.closing(_open(f"{path.absolute().as_uri()}?mode=rw")) as source,
+            contextlib.closing(_open(f"{path.absolute().as_uri()}?mode=ro")) as source,
             contextlib.closing(_open(draft.absolute().as_uri())) as copy,
         ):
             copy.execute("PRAGMA journal_mode = OFF")
             source.backup(copy)
         _sync(draft)
         draft.replace(target)
-        _sync(target.parent)
+        with contextlib.suppress(OSError):  # Some file systems cannot.
+            _sync(target.parent)
     finally:
         draft.unlink(missing_ok=True)
 

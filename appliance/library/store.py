@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from appliance.errors import BadInput
-from appliance.library import corrections, packing, schema
+from appliance.library import corrections, packing, rhythm, schema
 from appliance.library.corrections import Correction, SectionFix
 from appliance.library.recognition import index as recognition
 from appliance.library.track import Copy, Entry, Study, Tags, Track
@@ -65,6 +65,9 @@ class Library:
         with schema.reporting(self.path):
             return self.connection.execute(query, values).fetchall()
 
+    def check(self) -> None:
+        schema.check(self.connection, self.path)
+
     def count(self) -> int:
         return int(self.rows("SELECT count(*) FROM tracks")[0][0])
 
@@ -114,6 +117,15 @@ class Library:
         except ValueError:
             raise schema.damaged(self.path) from None
 
+    def fingerprint(self, track_id: int) -> bytes:
+        """Its rhythm on the corrected grid, packed. Empty where it has none."""
+        found = self.rows("SELECT fingerprint FROM rhythms WHERE track_id = ?", track_id)
+        return bytes(found[0][0]) if found else b""
+
+    def fingerprints(self) -> dict[int, bytes]:
+        """Of every track that has one, by its id."""
+        return dict(self.rows("SELECT track_id, fingerprint FROM rhythms WHERE fingerprint != x''"))
+
     def corrections(self, track_id: int) -> list[Correction]:
         query = "SELECT correction FROM corrections WHERE track_id = ? ORDER BY id"
         try:
@@ -123,6 +135,14 @@ class Library:
 
     def add(self, copy: Copy, heard: Heard) -> int:
         """Store a track, or a new analysis of one, whose id and corrections stay."""
+        with self.transaction():
+            track_id = self.keep(copy, heard)
+            self.remember(track_id, copy)
+        return track_id
+
+    def keep(self, copy: Copy, heard: Heard) -> int:
+        """As `add`, for a file that was not seen here: a known track keeps its name and tags."""
+        tags = copy.tags
         sound, packed = copy.sound or copy.digest, packing.pack(heard.study)
         with self.transaction():
             if known := self.by_sound(sound):
@@ -130,15 +150,15 @@ class Library:
             else:
                 self.rows(
                     "INSERT INTO tracks (sound, digest, file, title, artist, album, analysis) "
-                    "VALUES (?, '', x'', '', '', '', 0)",
-                    sound,
+                    "VALUES (?, ?, ?, ?, ?, ?, 0)",
+                    *(sound, copy.digest, os.fsencode(copy.path)),
+                    *(tags.title, tags.artist, tags.album),
                 )
                 track_id = self.rows("SELECT last_insert_rowid()")[0][0]
             self.rows("UPDATE tracks SET analysis = ? WHERE id = ?", heard.analysis, track_id)
             self.rows("REPLACE INTO studies VALUES (?, ?, ?)", track_id, packed, heard.onsets)
             if heard.marks is not None:
                 recognition.add(self.connection, track_id, heard.marks)
-            self.remember(track_id, copy)
             self._refresh(track_id)
         return track_id
 
@@ -235,9 +255,12 @@ class Library:
         """Work out again what follows from the corrected study."""
         track = self.needed(track_id)
         study = track.study
+        ((onsets,),) = self.rows("SELECT onsets FROM studies WHERE track_id = ?", track_id)
+        fingerprint, style = rhythm.stored_form(study, onsets)
+        self.rows("REPLACE INTO rhythms VALUES (?, ?)", track_id, fingerprint)
         self.rows(
-            "UPDATE tracks SET seconds = ?, bpm = ?, genre = ? WHERE id = ?",
-            *(study.seconds, study.bpm, study.genre, track_id),
+            "UPDATE tracks SET seconds = ?, bpm = ?, genre = ?, style = ? WHERE id = ?",
+            *(study.seconds, study.bpm, study.genre, style, track_id),
         )
         return track
 

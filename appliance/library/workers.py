@@ -22,10 +22,13 @@ NICENESS = 10
 BYTES_A_WORKER = 350 << 20
 _PR_SET_PDEATHSIG = 1
 _PROGRAM = f"""\
-import os, signal, sys
+import sys
+sys.path[:] = sys.argv[2:]
+import os, signal
 signal.signal(signal.SIGINT, signal.SIG_IGN)
-os.nice({NICENESS})
-sys.path[:] = sys.argv[1:]
+os.nice(max({NICENESS}, {NICENESS} - os.nice(0)))
+if sys.argv[1] == "idle" and sys.platform == "linux":
+    os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
 from appliance.library.workers import serve
 serve()
 """
@@ -45,7 +48,9 @@ def usable_cores() -> int:
 class Workers(Generic[Ticket]):
     """Each is started when it is first needed, and dies with the thread that started it."""
 
-    def __init__(self, most: int) -> None:
+    def __init__(self, most: int, *, idle: bool = False) -> None:
+        """With `idle` they get only the processor and disk time that nothing else wants."""
+        self._priority = "idle" if idle else "low"
         self._most = most
         self._idle: list[Process] = []
         self._busy: dict[Process, tuple[Ticket, str]] = {}
@@ -62,7 +67,7 @@ class Workers(Generic[Ticket]):
         """`job` is a function at the top of a module."""
         while self._idle and self._idle[-1].poll() is not None:
             _end(self._idle.pop())
-        worker = self._idle.pop() if self._idle else _launch()
+        worker = self._idle.pop() if self._idle else _launch(self._priority)
         self._busy[worker] = ticket, path
         assert worker.stdin is not None
         with contextlib.suppress(BrokenPipeError):  # `finished` will find it dead.
@@ -92,9 +97,9 @@ class Workers(Generic[Ticket]):
             _end(worker)
 
 
-def _launch() -> Process:
+def _launch(priority: str) -> Process:
     return subprocess.Popen(
-        [sys.executable, "-c", _PROGRAM, *sys.path],
+        [sys.executable, "-c", _PROGRAM, priority, *sys.path],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

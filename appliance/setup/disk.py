@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import contextlib
+import fcntl
 import itertools
 import os
 import secrets
 import shutil
+import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
+from typing import BinaryIO
 
 from appliance import home
 from appliance.errors import BeatbeamError
 
+_SCRATCH = ".beatbeam-scratch-"
 
-def write_files(files: Mapping[Path, bytes]) -> None:
+
+def write_files(files: Mapping[Path, bytes | Callable[[BinaryIO], None]]) -> None:
     """All are on disk under other names before the first takes its place, in the given order.
 
-    A link is written through, and a file that is replaced keeps its permissions.
+    A link is written through, and a file that is replaced keeps its permissions. Content too
+    large for memory is given as a function that writes it.
     """
     drafts: list[tuple[Path, Path]] = []
     path = Path()
@@ -29,7 +35,10 @@ def write_files(files: Mapping[Path, bytes]) -> None:
             draft = path.with_name(f".beatbeam-{secrets.token_hex(6)}.part")
             drafts.append((draft, path))
             with draft.open("xb") as file:
-                file.write(content)
+                if callable(content):
+                    content(file)
+                else:
+                    file.write(content)
                 file.flush()
                 _inherit(draft, path if path.exists() else path.parent)
                 os.fsync(file.fileno())
@@ -64,6 +73,31 @@ def folder_for_replaced() -> Path:
     stem = home.config_dir() / "replaced" / time.strftime("%Y-%m-%d-%H%M%S")
     names = itertools.chain([stem], (Path(f"{stem}-{n}") for n in itertools.count(2)))
     return next(name for name in names if not os.path.lexists(name))
+
+
+@contextlib.contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """For large files, and so beside the state if it can be: a box's /tmp is small.
+
+    One that a killed program left behind is removed by the next.
+    """
+    state = home.state_dir()
+    parent = state if os.access(state, os.W_OK | os.X_OK) else None
+    for old in state.glob(f"{_SCRATCH}*") if parent else ():
+        with contextlib.suppress(OSError), _locked(old):
+            shutil.rmtree(old)
+    with tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=parent) as name, _locked(Path(name)):
+        yield Path(name)
+
+
+@contextlib.contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        yield
+    finally:
+        os.close(descriptor)
 
 
 def _inherit(path: Path, model: Path) -> None:

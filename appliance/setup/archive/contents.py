@@ -23,6 +23,7 @@ from appliance.fixtures import catalogue
 from appliance.fixtures.document import parse_object
 from appliance.fixtures.formats import FORMATS, MOST_REDIRECTS
 from appliance.fixtures.library import slug
+from appliance.game import scores
 from appliance.reading.table import parse_toml
 from appliance.reading.text import read_text
 from appliance.reading.words import quoted
@@ -32,6 +33,7 @@ from appliance.show.choices import find_choices
 CONFIG = "config/config.toml"
 MEMORY = f"state/{SETTINGS}"
 MAPPINGS = f"config/{mappings.FILE}"
+SCORES = f"state/{scores.FILE}"
 
 _PROFILE_VALUE = re.compile(
     r"""(\bprofile["']?\s*=\s*)("(?:[^"\\]|\\.)*"|'[^']*'|[\u201c\u2018].*?[\u201d\u2019])""", re.I
@@ -65,6 +67,11 @@ def gather(config_path: Path | None) -> Contents:
         mappings.load()
     except BadInput as error:
         warnings.append(str(error))
+    try:
+        if saved := scores.load():
+            files[SCORES] = scores.encode(saved)
+    except BadInput as error:
+        warnings.append(f"{error}, so it is left out")
     return Contents(files, config, memory, tuple(warnings))
 
 
@@ -78,6 +85,7 @@ def rehearse(files: Mapping[str, bytes]) -> Contents:
                 path.write_bytes(content)
         except (FileExistsError, IsADirectoryError, NotADirectoryError):
             raise BadInput(f"{quoted(name)} is both a file and a folder") from None
+        scores.load()
         if MEMORY in files and recall()[1]:
             raise BadInput("its remembered settings are damaged")
         try:
@@ -86,7 +94,7 @@ def rehearse(files: Mapping[str, bytes]) -> Contents:
             raise BadInput(str(error).replace(f"{folder}/", "")) from None
     if found.files.get(CONFIG) != files.get(CONFIG):
         raise BadInput("its config names a profile outside the backup")
-    if strangers := sorted(files.keys() - found.files.keys() - {MEMORY}):
+    if strangers := sorted(files.keys() - found.files.keys() - {MEMORY, SCORES}):
         raise BadInput(f"{quoted(strangers[0])} is no part of a backup")
     warnings = tuple(text.replace(f"{folder}/", "") for text in found.warnings)
     return replace(found, files=dict(files), warnings=warnings)
@@ -100,7 +108,7 @@ def memory_files(memory: Memory) -> dict[str, bytes]:
 
 
 def describe(contents: Contents) -> str:
-    names = contents.files.keys() - {CONFIG, MEMORY, MAPPINGS}
+    names = contents.files.keys() - {CONFIG, MEMORY, MAPPINGS, SCORES}
     shows = sum(name.endswith(".toml") for name in names)
     parts = []
     if contents.config is not None:
@@ -111,6 +119,8 @@ def describe(contents: Contents) -> str:
         parts.append(f"{_count(shows, 'file')} of presets, palettes or cues")
     if MAPPINGS in contents.files:
         parts.append("the MIDI mappings")
+    if SCORES in contents.files:
+        parts.append("the Tap Along scores")
     if MEMORY in contents.files:
         parts.append("the remembered settings")
     return ", ".join(parts) or "nothing"

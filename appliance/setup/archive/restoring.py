@@ -15,10 +15,11 @@ from appliance.box.memory import SETTINGS, Memory, recall
 from appliance.box.reload import LOADING_S
 from appliance.config.model import DEFAULT_PRESET
 from appliance.errors import BadInput, BeatbeamError
+from appliance.game import scores
 from appliance.remote.client import ask
 from appliance.remote.protocol import Who
 from appliance.setup.archive.container import pack
-from appliance.setup.archive.contents import CONFIG, MEMORY, Contents, gather, memory_files
+from appliance.setup.archive.contents import CONFIG, MEMORY, SCORES, Contents, gather, memory_files
 from appliance.setup.disk import can_write, folder_for_replaced, write_files
 from appliance.show import controls
 from appliance.show.choices import find_choices
@@ -29,6 +30,9 @@ UNDO = "undo.zip"
 
 def restore(backup: Contents, say: Callable[[str], None]) -> None:
     """Nothing is deleted, and the remembered strobe level is never raised."""
+    if SCORES in backup.files:
+        joined = scores.joined_with(backup.files[SCORES])
+        backup = replace(backup, files={**backup.files, SCORES: joined})
     names = sorted(backup.files.keys() - {MEMORY}, key=lambda name: name == CONFIG)
     changes = {name: backup.files[name] for name in names if _read(name) != backup.files[name]}
     for name in (*changes, MEMORY):

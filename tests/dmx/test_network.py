@@ -66,8 +66,9 @@ def in_a_network_of_its_own(work):
     def isolated():
         if ctypes.CDLL(None).unshare(CLONE_NEWNET):
             pytest.skip("this machine permits no network namespaces")
-        commands = "link add a type veth peer name b\naddress add 10.77.0.1/24 broadcast + dev a\n"
-        commands += "".join(f"link set {name} up\n" for name in ("lo", "a", "b"))
+        commands = "link add near type veth peer name far\n"
+        commands += "address add 10.77.0.1/24 broadcast + dev near\n"
+        commands += "".join(f"link set {name} up\n" for name in ("lo", "near", "far"))
         subprocess.run(["ip", "-batch", "-"], input=commands, text=True, check=True)
         return work()
 

@@ -35,8 +35,8 @@ def open_other(path: Path) -> Library:
         if not path.is_file():
             path.stat()
             raise BadInput(f"{path}: is not a library's file; `beatbeam library export` makes one")
-        if not path.stat().st_size:
-            raise BadInput(f"{path}: the file is empty")
+        if path.stat().st_size <= 1:  # SQLite would take it for a new database.
+            raise BadInput(f"{path}: it is empty or damaged; copy it again")
     except OSError as error:
         raise BadInput(f"{path}: {why_unreadable(error)}") from None
     other = Library(schema.connect_to_read(path), path)

@@ -24,6 +24,7 @@ def call(function, *arguments):
 
 def verify(root):
     units = sorted(path.name for path in (root / "etc/systemd/system").glob("beatbeam*.service"))
+    units = [name.replace("@.", "@sda1.") for name in units]
     command = ["systemd-analyze", "verify", "--man=no", f"--root={root}", *units, "ssh.service"]
     result = subprocess.run(command, capture_output=True, text=True)
     return result.returncode, result.stdout + result.stderr

@@ -7,7 +7,7 @@ import sys
 from typing import Any
 
 from appliance.errors import BadInput
-from appliance.reading.words import quoted
+from appliance.reading.words import printable, quoted
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -17,10 +17,15 @@ else:
 KeyPath = tuple[str | int, ...]
 """From the top of the file down: ("fixture", 2, "address")."""
 
+DEEPEST = 32
+LONGEST_NUMBER = 200
+
 _COMMENT = r"#[^\n]*"
-_STRING = "|".join(
+_STRINGS = "|".join(
     [r'"""(?:[^\\]|\\[\s\S])*?"{3,5}', r"'''[\s\S]*?'{3,5}", r'"(?:[^"\\\n]|\\.)*"', r"'[^'\n]*'"]
 )
+# If an escaped quote could open one, a string that is never closed would be read from each.
+_STRING = rf"(?<!\\)(?:{_STRINGS})"
 _CURLY = "\u201c\u201d\u201e"
 _CURLY_SINGLE = "\u2018\u2019"
 _SLIP = re.compile(
@@ -28,15 +33,18 @@ _SLIP = re.compile(
     rf'|["{_CURLY}](?P<double>[^"{_CURLY}\n]*)["{_CURLY}]'
     rf"|[{_CURLY_SINGLE}](?P<single>[^'{_CURLY_SINGLE}\n]*)['{_CURLY_SINGLE}]"
     r"|(?P<space>[\u00a0\u2000-\u200b\u202f\u3000\ufeff])"
-    r"|(?P<zeros>=[ \t]*0+)(?=[0-9]+[ \t]*(?:[\n#,}]|$))"
+    r"|(?P<zeros>=[ \t]*0{1,30})(?=[0-9]{1,30}[ \t]*(?:[\n#,}]|$))"
 )
 _TOKEN = re.compile(rf"{_COMMENT}|{_STRING}|[\n\[\]{{}}=,.]|[^\s\[\]{{}}=,.#\"']+")
+_PROSE = re.compile(f"{_COMMENT}|{_STRING}")
+_EXCESS = re.compile(rf"(?:\.[^.,=\n]*){{{DEEPEST}}}|\b0[xob][0-9a-fA-F_]{{{LONGEST_NUMBER}}}")
 _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)")
 
 
 def parse(text: str, source: str) -> tuple[dict[str, Any], dict[KeyPath, int]]:
     """The values, and the line on which each stands. `source` names the file in errors."""
     text = mended(text)
+    _refuse_excess(text, source)
     try:
         return tomllib.loads(text), _Locator(text).lines
     except tomllib.TOMLDecodeError as error:
@@ -47,6 +55,14 @@ def parse(text: str, source: str) -> tuple[dict[str, Any], dict[KeyPath, int]]:
 
 def mended(text: str) -> str:
     return _SLIP.sub(_mend, text)
+
+
+def _refuse_excess(text: str, source: str) -> None:
+    """`tomllib` takes gigabytes over a key of very many parts, and reads unprintable numbers."""
+    bare = _PROSE.sub(lambda prose: "\n" * prose[0].count("\n"), text)
+    if found := _EXCESS.search(bare):
+        line = 1 + bare.count("\n", 0, found.start())
+        raise BadInput(f"{source}, line {line}: a value is too long or too deeply nested")
 
 
 def _mend(slip: re.Match[str]) -> str:
@@ -92,9 +108,8 @@ def _explain(message: str, text: str, source: str) -> str:
         reason = "a quote is missing"
     elif not equals and not line.startswith("["):
         reason = "write key = value, or start a comment with #"
-    return (
-        f"{source}, line {number}: cannot read {quoted(line)}: {reason[:1].lower()}{reason[1:200]}"
-    )
+    reason = printable(reason[:1].lower() + reason[1:200])
+    return f"{source}, line {number}: cannot read {quoted(line)}: {reason}"
 
 
 class _Locator:
@@ -172,5 +187,7 @@ class _Locator:
         self._advance()
 
     def _note(self, path: KeyPath) -> KeyPath:
+        if len(path) > DEEPEST:
+            raise ValueError(path)
         self.lines.setdefault(path, self._line)
         return path

@@ -49,3 +49,17 @@ def test_text_that_looks_like_a_slip_is_left_alone():
 def test_a_backslash_is_blamed_only_where_one_was_typed(value, encoding, hint):
     with pytest.raises(BadInput, match=hint):
         parse(decode(f'name = "{value}"\n'.encode(encoding)), "a.toml")
+
+
+@pytest.mark.parametrize("line", ["b = 0x" + "f" * 4000, '"b".' * 40 + "c = 1"], ids=len)
+def test_a_number_or_key_beyond_all_use_is_refused_at_its_line(line):
+    harmless = f"a = '''\n{line}'''  # {'.' * 80}\nrow = [{'1.5, ' * 80}]\n"
+    assert len(parse(harmless, "a.toml")[0]) == 2
+    with pytest.raises(BadInput, match="line 4: a value is too long"):
+        parse(harmless + line, "a.toml")
+
+
+def test_a_broken_line_is_never_echoed_with_its_control_characters():
+    with pytest.raises(BadInput) as refusal:
+        parse("na\x1b[2J\x0bme = left par", "a.toml")
+    assert str(refusal.value).isprintable()

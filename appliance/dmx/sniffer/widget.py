@@ -21,6 +21,7 @@ class WidgetDecoder:
 
     def __init__(self) -> None:
         self._pending = bytearray()
+        self._fed_s = 0.0
         self._skipped = 0
         self._tolerated = _HEADER_BYTES + _LONGEST_PAYLOAD
         """The first message may be joined in its middle."""
@@ -30,7 +31,7 @@ class WidgetDecoder:
         return _PATIENCE_S if self._pending else None
 
     def feed(self, data: bytes, now_s: float) -> list[Event]:
-        pending = self._pending
+        pending, self._fed_s = self._pending, now_s
         pending += data
         events: list[Event] = []
         while pending:
@@ -51,7 +52,11 @@ class WidgetDecoder:
         return events
 
     def silence(self) -> list[Event]:
-        return self._skip(len(self._pending))
+        """What is still incomplete had a false start, and whole messages may lie behind it."""
+        events: list[Event] = []
+        while self._pending:
+            events += self._skip(1) + self.feed(b"", self._fed_s)
+        return events
 
     def _skip(self, count: int) -> list[Event]:
         """One fault for each stretch of noise, up to a message's length."""

@@ -2,34 +2,18 @@
 
 from __future__ import annotations
 
-import colorsys
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.fixtures.cells import Cell
 from appliance.fixtures.colours import EMITTERS, PRIMARIES, linear, luminance
+from appliance.fixtures.emission import PLAIN, Factor, emitters_of, factor_of
 from appliance.fixtures.encoder import indices
 from appliance.fixtures.layout import Placed
-from appliance.fixtures.parts import Fader
 
 Floats = NDArray[np.float64]
-
-_PLAIN = "Lamp"
-_HUES = np.array([colorsys.hsv_to_rgb(value / 255, 1, 1) for value in range(256)])
-
-
-class _Factor(NamedTuple):
-    """One slot's part in an emitter's level."""
-
-    offset: int
-    levels: Floats
-    fine: int | None = None
-    saturation: int | None = None
-    """The slot that fades this factor towards 1 as it falls."""
 
 
 class _Sums:
@@ -57,10 +41,10 @@ class LightMeter:
         self.cell_slots: list[set[int]] = []
         """For each cell, the slots that bear on its light."""
         fixture_of_cell: list[int] = []
-        emitters: list[tuple[int, str, int, list[_Factor]]] = []
+        emitters: list[tuple[int, str, int, list[Factor]]] = []
         for fixture, (start, layout) in enumerate(placed):
-            lights = [_emitters(cell) for cell in layout.cells]
-            lights += [{"": [_factor(f)]} for group in layout.unclear_masters for f in group]
+            lights = [emitters_of(cell) for cell in layout.cells]
+            lights += [{"": [factor_of(f)]} for group in layout.unclear_masters for f in group]
             for light in lights:
                 emitters += [(len(self.cell_slots), name, start, f) for name, f in light.items()]
                 factors = [factor for each in light.values() for factor in each]
@@ -72,7 +56,7 @@ class LightMeter:
         unlit = sum(not layout.cells for _, layout in placed)
         self._weigh([(cell, name) for cell, name, _, _ in emitters], unlit)
 
-    def _tabulate(self, emitters: list[tuple[int, list[_Factor]]]) -> None:
+    def _tabulate(self, emitters: list[tuple[int, list[Factor]]]) -> None:
         factors = [(start, factor) for start, own in emitters for factor in own]
         self._firsts = indices([0, *np.cumsum([len(own) for _, own in emitters])][:-1])
         self._slots = indices([start + factor.offset for start, factor in factors])
@@ -152,40 +136,16 @@ class LightMeter:
         return cells
 
 
-def _factor(fader: Fader) -> _Factor:
-    return _Factor(fader.offset, fader.levels, fader.fine)
-
-
-def _emitters(cell: Cell) -> dict[str, list[_Factor]]:
-    common = [_factor(f) for f in (*cell.masters, *cell.shutters, *filter(None, [cell.lamp]))]
-    if cell.emitters:
-        return {name: [_factor(fader), *common] for name, fader in cell.emitters.items()}
-    if cell.flags:
-        return {name: [_factor(f), *common] for name, f in zip(PRIMARIES, cell.flags, strict=True)}
-    if cell.dials:
-        hue, saturation = (dial.offset for dial in cell.dials)
-        return {
-            name: [_Factor(hue, _HUES[:, part], saturation=saturation), *common]
-            for part, name in enumerate(PRIMARIES)
-        }
-    if wheel := cell.wheel:
-        return {
-            name: [_Factor(wheel.offset, wheel.tints[:, part]), *common]
-            for part, name in enumerate(PRIMARIES)
-        }
-    return {_PLAIN: common}
-
-
 def _groups(name: str) -> list[str]:
     """A plain lamp may be taken for a kind of its own, for white, or for red, green and blue."""
-    if name == _PLAIN:
+    if name == PLAIN:
         return [name, *(f"{colour} or plain" for colour in ("White", *PRIMARIES))]
     return [name, f"{name} or plain"]
 
 
 def _luminances(names: list[str]) -> list[tuple[tuple[float, ...], float]]:
     """Weights and a ceiling: by sRGB or by linear colour, each summed, clipped and scaled to 1."""
-    colours = [EMITTERS["White" if name == _PLAIN else name] for name in names]
+    colours = [EMITTERS["White" if name == PLAIN else name] for name in names]
     readings = []
     for parts in (colours, [linear(colour) for colour in colours]):
         weights = tuple(round(luminance(colour), 9) for colour in parts)

@@ -1,0 +1,1 @@
+"""The pitch of the main melody, and its notes."""

@@ -57,7 +57,8 @@ class Record:
             self._section_count = form.section_count
             self.sections.append((frame, form.section))
         _note(self.sections, frame, form.section)
-        _note(self.genres, frame, GENRES[np.argmax(character.genres)] if character.genres else "")
+        genre = GENRES[np.argmax(character.genres)] if character.genres else ""
+        _note(self.genres, frame, music.rhythm.style or genre)
         _note(self.looks, frame, showing.cue or showing.look)
         _note(self.palettes, frame, showing.palette)
 

@@ -1,4 +1,4 @@
-"""Chooses the colours: by genre, varied by mood and timbre, and steered by the owner's taste."""
+"""Chooses the colours: by genre and dance style, varied by mood, and steered by the owner."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from appliance.show.controls import Controls
 from appliance.show.easing import clamp, share
 from appliance.show.look import Levels
 from appliance.show.palette import Palette, from_polar, hue_gap, mix, to_polar
-from appliance.show.palettes import NamedPalette
+from appliance.show.palettes import NamedPalette, shipped_palettes
 from appliance.show.plan import Style
 
 USUAL_GENRE = "electronic"
@@ -19,6 +19,8 @@ SHARPNESS = 3
 """Probabilities are raised to this, or every track would have a little of every genre."""
 GENRE_LAG_S = 1.5
 OUTSIDE_CHANCE = 0.03
+STYLE_CHANCE = 2.0
+"""Against 1 for the genre's palettes: enough to take over, and less than one like."""
 LIKE, DISLIKE = 2.8, 0.012
 """One dislike puts a palette behind an outsider. Two likes make an outsider a regular."""
 TAKES_OVER = 1.4
@@ -43,6 +45,8 @@ class Colourist:
         self._palette = palettes[0].palette
         self._genres = np.array([float(genre == USUAL_GENRE) for genre in GENRES])
         self._guessed = False
+        self._dance = ""
+        """The dance style. It stays to the end of the track, so that the colours do."""
         self._wear_s: defaultdict[str, float] = defaultdict(float)
         self._worn_s: dict[str, float] = {}
         """As the track began, so that it keeps its colours."""
@@ -73,8 +77,11 @@ class Colourist:
         self._track_s += elapsed_s
         new_track = music.form.track_count != self._track and self._track_s > WORN_S / 2
         self._track = music.form.track_count
+        if music.rhythm.style or GENRES[self._genres.argmax()] != USUAL_GENRE:
+            self._dance = music.rhythm.style
         if new_track or self._track_s > LONGEST_TRACK_S:
             self._worn_s, self._track_s = dict(self._wear_s), 0.0
+            self._dance = music.rhythm.style
         elif not steered:
             return
         self.name = ""
@@ -90,7 +97,9 @@ class Colourist:
             self.name = best
         lead = by_name[self.name]
         colours = np.array(lead.palette.colours)
-        if lead.genre and not style.palettes:
+        if lead.style and not style.palettes:
+            colours = _varied(colours, character)
+        elif lead.genre and not style.palettes:
             rivals = {}
             for name in sorted(weights, key=weights.__getitem__):
                 rivals[by_name[name].genre] = name
@@ -108,15 +117,24 @@ class Colourist:
         chances = dict(zip(GENRES, sharp.tolist(), strict=True))
         names = [each.name for each in self.palettes]
         fits = {name: 1.0 for name in style.palettes if name in names} or {
-            each.name: chances.get(each.genre, 0.0) + OUTSIDE_CHANCE
+            each.name: self._chance(each, chances) + OUTSIDE_CHANCE
             for each in self.palettes
-            if each.genre or likes.get(each.name, 0) > 0
+            if each.genre
+            or likes.get(each.name, 0) > 0
+            or (each.style and each.style == self._dance)
         }
         for name in fits:
             score = likes.get(name, 0)
             fits[name] *= LIKE**score if score >= 0 else DISLIKE**-score
             fits[name] /= 1 + self._worn_s.get(name, 0.0) / WORN_S
         return fits or {names[0]: 1.0}
+
+    def _chance(self, named: NamedPalette, genres: dict[str, float]) -> float:
+        """The owner's own electronic palettes stay ahead of the shipped ones in any dance style."""
+        own = self._dance and named.genre == USUAL_GENRE and named not in shipped_palettes()
+        if own or (self._dance and named.style == self._dance):
+            return STYLE_CHANCE
+        return genres.get(named.genre, 0.0)
 
 
 def _pulled(colours: Levels, others: Levels, pull: float) -> Levels:

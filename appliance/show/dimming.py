@@ -13,7 +13,7 @@ from appliance.show.effects import ACCENT, WASHES
 from appliance.show.hits import OVERDUE, Drive, Hits
 from appliance.show.look import Levels
 from appliance.show.metronome import Moment
-from appliance.show.plan import BANDS, LookPlan
+from appliance.show.plan import BANDS, MELODY, LookPlan
 from appliance.show.stage import Stage
 
 SOFT_RISE = 0.10
@@ -111,7 +111,10 @@ class Dimmer:
                 if layer.band:
                     level *= min(1.0, 1.5 * self._accents.steady[BANDS.index(layer.band)])
                 part = self._stage.part(layer.on, layer.group)
-                dark *= 1 - level * part * effect(self._stage, layer, drive.beats)
+                shape = effect(self._stage, layer, drive.beats)
+                if layer.follow == MELODY and drive.pitch and drive.pitch.share:
+                    shape = drive.pitch.wash(self._stage, layer.shape, shape)
+                dark *= 1 - level * part * shape
         wanted = np.minimum((1 - dark) * drive.wash_gain, 1.0) * (1 - drive.dark)
         if self._look is None:
             self._wash = wanted

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 from appliance.hearing.music import Form, Music
 from appliance.show.metronome import Moment
-from appliance.show.plan import LookPlan, Preset
+from appliance.show.pitch import is_sung
+from appliance.show.plan import MELODY, Layer, LookPlan, Preset
 
 PATIENCE_S = 1.5
 """A look outlasts so long a doubt about the beat, though it shows no hits meanwhile."""
@@ -100,7 +101,8 @@ class Director:
         if self._flow is None or new_section or self._flow_s > FLOW_LOOK_S:
             if new_section:
                 self._section, self._scene = (form.section_count, form.identity), None
-            self._flow, self._flow_s = self._fresh(self._preset.flows, music, on_beat=False), 0.0
+            flows = _welcome(self._preset.flows, music) or self._preset.flows
+            self._flow, self._flow_s = self._fresh(flows, music, on_beat=False), 0.0
         return self._flow
 
     def _on_hit(self, music: Music, heat: float, downbeat: bool, landed: bool) -> Scene:
@@ -135,7 +137,8 @@ class Director:
         if (identity, tier, phrase) in self._memory:
             return self._memory[identity, tier, phrase]
         lift = self._looks_in_tier % LIFT_AFTER_LOOKS == LIFT_AFTER_LOOKS - 1
-        suited = self._suited("peak" if lift and tier == "groove" and heat > LIFT_ABOVE else tier)
+        lifted = lift and tier == "groove" and heat > LIFT_ABOVE
+        suited = self._suited("peak" if lifted else tier, music)
         scene = self._fresh(suited, music, on_beat=True)
         if identity is not None:
             self._memory[identity, tier, phrase] = scene
@@ -161,8 +164,13 @@ class Director:
             return "build"
         return "calm" if heat < CALM_BELOW + (margin if now == "calm" else -margin) else "groove"
 
-    def _suited(self, tier: str) -> tuple[LookPlan, ...]:
-        looks = self._preset.looks
+    def _suited(self, tier: str, music: Music) -> tuple[LookPlan, ...]:
+        """A dance style's own looks get every other phrase."""
+        looks = _welcome(self._preset.looks, music) or self._preset.looks
+        style = music.rhythm.style
+        styled = tuple(look for look in looks if style in look.when and tier in look.tiers)
+        if styled and not (self._scene and style in self._scene.look.when):
+            return styled
         return (
             tuple(look for look in looks if tier in look.tiers)
             or tuple(look for look in looks if "groove" in look.tiers)
@@ -176,10 +184,23 @@ class Director:
         outing = self._outings[id(look)]
         self._outings[id(look)] += 1
         if outing % 2:
-            turned = (replace(x, shape=REVERSED.get(x.shape, x.shape)) for x in look.layers)
-            look = replace(look, layers=tuple(turned))
+            look = replace(look, layers=tuple(map(_turned, look.layers)))
         arousal = music.character.arousal
         pace = 0.5 if arousal < SLOW_BELOW else 2.0 if arousal > FAST_ABOVE else 1.0
         # Each look starts one colour on from the last of its kind, so a new phrase shows.
         first_colour = sum(self._outings[id(each)] for each in looks) - 1
         return Scene(look, outing, pace, on_beat, first_colour + outing * (len(looks) % 2 == 0))
+
+
+def _welcome(looks: tuple[LookPlan, ...], music: Music) -> tuple[LookPlan, ...]:
+    """Those that this music asks for, and after them those that suit any."""
+    heard = {music.rhythm.style, MELODY if is_sung(music) else ""}
+    asked = tuple(look for look in looks if heard.intersection(look.when))
+    return asked + tuple(look for look in looks if not look.when)
+
+
+def _turned(layer: Layer) -> Layer:
+    """The other way round, but high notes keep their side."""
+    if layer.follow == MELODY:
+        return layer
+    return replace(layer, shape=REVERSED.get(layer.shape, layer.shape))

@@ -10,7 +10,8 @@ import numpy as np
 from appliance.show.easing import ease, share
 from appliance.show.look import Levels
 from appliance.show.metronome import Moment
-from appliance.show.plan import Movement
+from appliance.show.pitch import Pitch
+from appliance.show.plan import MELODY, Movement
 from appliance.show.stage import Stage
 
 Figure = Callable[[Levels, Levels], tuple[Levels, Levels]]
@@ -25,6 +26,8 @@ FASTEST = 2.4
 SIZE_LAG_S = 0.8
 SHORTEST_BARS = 0.5
 CHANGE_S = 1.0
+NOTE_LAG_S, TRAILING_LAG_S = 0.14, 1.2
+"""Of the first head behind the melody, and what a `spread` of 1 adds for the last."""
 
 
 def _mirrored(place: Levels) -> Levels:
@@ -52,8 +55,16 @@ class Mover:
         self._start = self._aim
         self._changing_s = 0.0
         self._size = 0.0
+        self._notes = np.zeros(stage.fixtures)
 
-    def aim(self, movement: Movement, moment: Moment, pace: float, size: float) -> Levels:
+    def aim(
+        self,
+        movement: Movement,
+        moment: Moment,
+        pace: float,
+        size: float,
+        pitch: Pitch | None = None,
+    ) -> Levels:
         """Pan and tilt, as two rows. `pace` and `size` scale what the look asks for."""
         stage, elapsed_s = self._stage, moment.elapsed_s
         if not stage.moves.any():
@@ -69,6 +80,10 @@ class Mover:
         trail = movement.spread * (stage.head_across + 1) / 2
         angle = 2 * np.pi * (moment.bars / movement.bars - trail)
         figure = np.array(FIGURES[movement.shape](angle, stage.head_across))
+        if movement.follow == MELODY and pitch and pitch.share:
+            lags_s = NOTE_LAG_S + TRAILING_LAG_S * trail
+            self._notes += (2 * pitch.height - 1 - self._notes) * (1 - np.exp(-elapsed_s / lags_s))
+            figure[1] += pitch.share * (self._notes - figure[1])
         goal = (REST + REACH * self._size * figure) * stage.moves
         wanted = self._start + ease(self._changing_s / CHANGE_S) * (goal - self._start)
         most = FASTEST * elapsed_s

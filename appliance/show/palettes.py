@@ -7,7 +7,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from appliance.hearing.music import GENRES
+from appliance.hearing.music import DANCE_STYLES, GENRES
 from appliance.home import config_dir
 from appliance.reading.table import Table, read_toml
 from appliance.reading.words import folded, quoted
@@ -24,6 +24,8 @@ class NamedPalette:
     palette: Palette
     genre: str = ""
     """The music that chooses it. With none, only a preset, a like or the owner does."""
+    style: str = ""
+    """A dance style, which then chooses it in place of the genre."""
 
 
 @functools.cache
@@ -42,10 +44,13 @@ def load_palettes() -> tuple[NamedPalette, ...]:
 def read_palettes(top: Table) -> tuple[NamedPalette, ...]:
     found: dict[str, NamedPalette] = {}
     for table in top.allow("palette").tables("palette", most=MOST_PALETTES):
-        table.allow("name", "colours", "genre")
+        table.allow("name", "colours", "genre", "style")
         name = folded(table.text("name"))
         if name in found or name in (*PALETTE_WORDS, *LIKE_WORDS):
             raise table.error("name", f"the name {quoted(name)} is taken; choose another")
         genre = table.choice("genre", GENRES) if "genre" in table else ""
-        found[name] = NamedPalette(name, read_palette(table, "colours"), genre)
+        style = table.choice("style", DANCE_STYLES) if "style" in table else ""
+        if style and genre:
+            raise table.error("style", "a palette takes a genre or a style, not both")
+        found[name] = NamedPalette(name, read_palette(table, "colours"), genre, style)
     return tuple(found.values())

@@ -9,6 +9,9 @@ from appliance.strobe import FlashRule, StrobeLevel
 
 BANDS = ("low", "mid", "high")
 TIERS = ("calm", "groove", "peak", "build")
+DRUMS = ("drums", "kick", "snare", "hats")
+"""The first is kick and snare together."""
+MELODY = "melody"
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +35,8 @@ class Layer:
     white: float = 0.0
     group: str = ""
     """In place of `on`, where the rig has such a group."""
+    follow: str = ""
+    """One of DRUMS, or MELODY. While the music has none of it, the layer plays as written."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +65,8 @@ class Movement:
     gobo: bool = False
     prism: bool = False
     zoom: float = 0.5
+    follow: str = ""
+    """MELODY tilts the heads with the pitch, and leaves the figure its pan."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +77,8 @@ class LookPlan:
     movement: Movement = Movement()
     tiers: tuple[str, ...] = TIERS
     """The kinds of passage that it suits."""
+    when: tuple[str, ...] = ()
+    """Dance styles, or MELODY. If it names any, it is played only for one of them."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from appliance.errors import BadInput
+from appliance.hearing.music import DANCE_STYLES
 from appliance.home import config_dir
 from appliance.reading.table import Table, read_toml
 from appliance.reading.words import advice, folded, match, quoted
@@ -16,6 +17,8 @@ from appliance.show.palette import MOST_COLOURS, read_colour, read_palette
 from appliance.show.palettes import load_palettes, shipped_palettes
 from appliance.show.plan import (
     BANDS,
+    DRUMS,
+    MELODY,
     TIERS,
     Colouring,
     KeyLight,
@@ -34,6 +37,9 @@ MOST_LAYERS = 12
 MOST_BARS = 64
 SHORTEST_WASH_BEATS = 4
 """A quicker wave would flash by itself, on top of the hits."""
+LOOK_KEYS = ("name", "colour", "movement", "layers")
+MELODIC = ("chase", "build", "wave")
+"""The effects that have a place for the pitch to move."""
 
 
 def own_presets_dir() -> Path:
@@ -77,7 +83,7 @@ def read_preset(path: Path) -> Preset:
         description=top.text("description"),
         looks=tuple(_look(table, f"look {n}", hits=True) for n, table in enumerate(looks, 1)),
         flows=tuple(_look(table, "flow", hits=False) for table in flows),
-        idle=_look(top.table("idle"), "idle", hits=False),
+        idle=_look(top.table("idle").allow(*LOOK_KEYS), "idle", hits=False),
         bars_a_look=top.integer("bars_a_look", 1, MOST_BARS, default=8),
         strobe=StrobeLevel[strobe.upper()] if strobe else None,
         style=_style(top, shipped=path.parent == SHIPPED_DIR),
@@ -126,7 +132,7 @@ def _key(table: Table) -> KeyLight:
 
 
 def _look(table: Table, name: str, *, hits: bool) -> LookPlan:
-    table.allow("name", "colour", "movement", "layers", *(["for"] if hits else []))
+    table.allow(*LOOK_KEYS, "when", *(["for"] if hits else []))
     layers = table.tables("layers", most=MOST_LAYERS)
     if not layers:
         raise table.error("layers", f"{table.title} needs at least one effect in layers")
@@ -136,6 +142,7 @@ def _look(table: Table, name: str, *, hits: bool) -> LookPlan:
         _colouring(table.table("colour")),
         _movement(table.table("movement")),
         _words(table, "for", "kind of passage", TIERS) or TIERS,
+        _words(table, "when", "kind of music", (*DANCE_STYLES, MELODY)),
     )
 
 
@@ -153,15 +160,16 @@ def _layer(table: Table, *, hits: bool) -> Layer:
     if effect == ACCENT:
         table.allow(*common)
         return layer
+    layer = replace(layer, follow=_follow(table, effect))
     if effect in WASHES:
-        table.allow(*common, "beats", "shape")
+        table.allow(*common, "beats", "shape", "follow")
         return replace(layer, beats=table.number("beats", SHORTEST_WASH_BEATS, 256, default=8))
     if not hits:
         others = ", ".join([*WASHES, ACCENT])
         raise table.wrong(
             "effect", f"needs a beat, so only a [[look]] has it; choose from {others}"
         )
-    table.allow(*common, "beats", "bars", "delay", "decay", "shape", "white")
+    table.allow(*common, "beats", "bars", "delay", "decay", "shape", "white", "follow")
     beats = table.number("beats", 0.25, 64, default=1)
     if beats % 1 and beats not in (0.25, 0.5):
         raise table.wrong("beats", "must be 0.25, 0.5 or a whole number")
@@ -178,6 +186,13 @@ def _layer(table: Table, *, hits: bool) -> Layer:
     )
 
 
+def _follow(table: Table, effect: str) -> str:
+    follow = table.choice("follow", (*DRUMS, MELODY)) if "follow" in table else ""
+    if follow and effect not in (able := MELODIC if follow == MELODY else tuple(HITS)):
+        raise table.wrong("follow", f"is not for {effect}; only for {', '.join(able)}")
+    return follow
+
+
 def _colouring(table: Table) -> Colouring:
     table.allow("palette", "spread", "bars", "fade", "uv", "colours")
     return Colouring(
@@ -191,7 +206,7 @@ def _colouring(table: Table) -> Colouring:
 
 
 def _movement(table: Table) -> Movement:
-    table.allow("shape", "bars", "size", "spread", "gobo", "prism", "zoom")
+    table.allow("shape", "bars", "size", "spread", "gobo", "prism", "zoom", "follow")
     return Movement(
         table.choice("shape", FIGURES, default="still"),
         table.number("bars", SHORTEST_BARS, MOST_BARS, default=2),
@@ -200,4 +215,5 @@ def _movement(table: Table) -> Movement:
         table.flag("gobo", default=False),
         table.flag("prism", default=False),
         table.number("zoom", 0, 1, default=0.5),
+        table.choice("follow", (MELODY,)) if "follow" in table else "",
     )

@@ -17,6 +17,7 @@ from appliance.show.delays import DelayLine
 from appliance.show.dimming import Dimmer
 from appliance.show.director import Director, Scene
 from appliance.show.drops import Drops
+from appliance.show.drummer import Drummer
 from appliance.show.easing import clamp
 from appliance.show.heat import Heat
 from appliance.show.hits import Drive
@@ -25,6 +26,7 @@ from appliance.show.masters import Masters
 from appliance.show.metronome import Metronome, Moment
 from appliance.show.movement import Mover
 from appliance.show.palettes import shipped_palettes
+from appliance.show.pitch import Pitch
 from appliance.show.plan import Preset
 from appliance.show.rig import Rig
 from appliance.show.stage import Stage
@@ -58,6 +60,8 @@ class Show:
         self._metronome = Metronome(frame_s)
         self._heat = Heat()
         self._drops = Drops()
+        self._drummer = Drummer(frame_s)
+        self._pitch = Pitch()
         self._burst = Burst(frame_s)
         self._delays = DelayLine(rig, stage, frame_s)
         self._dimmer = Dimmer(stage, self._delays.spread_s)
@@ -102,13 +106,16 @@ class Show:
             heat += drama * max(0.0, TRUSTED_HEAT - heat)
         landed = drops.landed and drama > 0
         self._scene = scene = self._director.choose(music, moment, heat, landed=landed, calm=calm)
+        self._pitch.follow(music, moment.elapsed_s)
         drive = replace(
             self._drive(music, moment, heat, speed, calm),
             flashes=flashes,
             dark=drama * drops.dark,
             flare=drama * drops.flare,
+            pitch=self._pitch,
         )
-        intensity = self._dimmer.levels(scene.look, music, moment, drive)
+        drummed = self._drummer.play(scene.look, music, time_s, moment, drive, speed)
+        intensity = self._dimmer.levels(scene.look, music, *drummed)
         colour, uv = self._paint(music, moment, drive, speed)
         flash = self._burst.level(moment, rule, wanted=landed and drama >= BURST_DRAMA)
         if flash is not None:
@@ -170,7 +177,7 @@ class Show:
         lively = 0.55 + 0.6 * drive.heat + 0.25 * clamp(music.character.arousal, -1, 1)
         size = self.controls.movement * (lively if music.playing else 1.0)
         pan, tilt = self._mover.aim(
-            movement, moment, scene.pace * SPEEDS[self.controls.speed], size
+            movement, moment, scene.pace * SPEEDS[self.controls.speed], size, self._pitch
         )
         gobo = ones * (1 + scene.outing if movement.gobo else 0)
         prism, zoom = ones * movement.prism, ones * movement.zoom

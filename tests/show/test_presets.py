@@ -10,10 +10,11 @@ from appliance.box.engine import Engine
 from appliance.cli.main import main
 from appliance.config.model import Config
 from appliance.errors import BadInput
+from appliance.hearing.music import DANCE_STYLES
 from appliance.show.effects import HITS, WASHES
 from appliance.show.movement import FIGURES
 from appliance.show.palette import NAMED, Palette, colour_of
-from appliance.show.plan import TIERS
+from appliance.show.plan import DRUMS, MELODY, TIERS
 from appliance.show.presets import load_preset, preset_names
 from appliance.show.stage import PARTS, SHAPES, SPREADS
 from appliance.strobe import FlashRule, StrobeLevel
@@ -52,6 +53,14 @@ def test_the_example_in_the_manual_plays_as_a_preset_of_ones_own(own):
 def test_the_manual_names_every_word_that_a_preset_may_use():
     for word in (*HITS, *WASHES, *FIGURES, *TIERS, *SHIPPED, *PARTS, *SHAPES, *SPREADS):
         assert f"`{word}`" in MANUAL
+    assert all(f"`{word}`" in MANUAL for word in (*DRUMS, MELODY, *DANCE_STYLES))
+
+
+def test_the_manuals_look_that_follows_can_be_added_to_a_preset(own):
+    own("ours", EXAMPLE + re.findall(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1])
+    look = load_preset("ours").looks[-1]
+    assert [layer.follow for layer in look.layers] == ["melody", "drums", "hats"]
+    assert (look.when, look.movement.follow) == (("melody",), "melody")
 
 
 @pytest.mark.parametrize(
@@ -71,6 +80,12 @@ def test_the_manual_names_every_word_that_a_preset_may_use():
         ("decay = 0.7", "beats = 0.75", "0.25, 0.5 or a whole number"),
         ("decay = 0.7", "beats = 2, bars = 1", "not both"),
         ("bars_a_look = 8", 'palettes = ["neom"]', 'did you mean "neon"'),
+        ("decay = 0.7", 'follow = "kik"', 'did you mean "kick"'),
+        ("beats = 16", 'follow = "kick"', "is not for wave; only for pulse"),
+        ("level = 0.15", 'follow = "melody"', "is not for glow; only for chase, build, wave"),
+        ("size = 0.5", 'follow = "drums"', '"drums".*melody'),
+        ('name = "first dance"', 'when = "tekno"', 'did you mean "techno"'),
+        ("[idle]", '[idle]\nwhen = "house"', 'unknown key "when"'),
         ("[idle]", "[idel]", 'did you mean "idle"'),
     ],
 )

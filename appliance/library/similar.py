@@ -17,6 +17,8 @@ from appliance.library.rhythm_listing import described
 from appliance.library.store import Library
 from appliance.library.track import Entry
 
+Numbers = NDArray[np.float64]
+
 BAND_WEIGHTS = np.array([3, 1, 1], np.float32) / 5
 """Kicks that clash spoil a mix more than snares or hats that do."""
 FADER = 0.08
@@ -27,6 +29,8 @@ OTHER_TIME_COST = 0.08
 """Of half or double time, where the patterns are compared in eighths only."""
 OFF_BEAT_COST = 0.08
 """Of taking a grid to lie half a beat out. A misplaced downbeat costs nothing."""
+FAINT = 0.1
+"""A band that is hardly struck has no shape to speak of, and is not turned up."""
 TIMES = {"half": 0.5, "same": 1.0, "double": 2.0}
 
 
@@ -37,7 +41,7 @@ class Match:
     distance: float
     """Of rhythm and tempo together."""
     rhythm_distance: float
-    """0 for the same bar, and about 1 for bars that have nothing to do with each other."""
+    """0 for the same bar, and 1 for bars that share no step."""
     tempo_change: float
     """0.02 says to play it 2% faster."""
     time: str
@@ -94,9 +98,6 @@ def summary(match: Match) -> dict[str, Any]:
     }
 
 
-Numbers = NDArray[np.float64]
-
-
 def tempo_changes(bpm: float, others: Numbers) -> tuple[Numbers, Numbers]:
     """For each other tempo: the nearest of TIMES, and how much faster it must then be played."""
     ratios = 2.0 ** np.clip(np.rint(np.log2(others / bpm)), -1, 1)
@@ -139,10 +140,6 @@ def _folded(patterns: Floats) -> Floats:
     return (patterns[..., : STEPS_A_BAR // 2] + patterns[..., STEPS_A_BAR // 2 :]) / 2
 
 
-FLAT = 0.1
-"""A band whose steps differ less than this has no shape to speak of."""
-
-
 def _apart(ones: Floats, others: Floats) -> Floats:
     """Each of the ones from each of the others: the bands' weighted distance in shape."""
     first, second = _shapes(ones), _shapes(others)
@@ -155,5 +152,5 @@ def _apart(ones: Floats, others: Floats) -> Floats:
 
 
 def _shapes(patterns: Floats) -> Floats:
-    centred = patterns - patterns.mean(axis=2, keepdims=True)
-    return np.asarray(centred / np.sqrt((centred**2).sum(axis=2, keepdims=True) + FLAT**2))
+    """They are not centred: what lies between the hits tells a sparse groove from a busy one."""
+    return np.asarray(patterns / np.sqrt((patterns**2).sum(axis=2, keepdims=True) + FAINT**2))

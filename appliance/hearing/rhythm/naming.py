@@ -10,10 +10,10 @@ from appliance.hearing.rhythm.style import LEAST_ELECTRONIC, LEAST_FIT, fits, so
 
 LEAST_CONFIDENCE = 0.6
 BARS_TO_NAME = 2
-BARS_TO_RENAME = 6
+BARS_TO_RENAME = 4
 AHEAD = 0.04
 """By so much must another style fit better than the one that is named."""
-SETTLED_BARS = 4
+SETTLED_BARS = 3
 """Once a bar has borne the style out, only one in so many is looked at."""
 KEPT_S = 45.0
 """With no bar that bears it out: as long as a breakdown."""

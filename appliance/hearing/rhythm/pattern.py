@@ -5,6 +5,8 @@ The library and the live tracker both read their bars here, so their patterns ca
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -26,9 +28,7 @@ LEAST_SHARE = 0.12
 def _slices() -> tuple[Floats, Floats]:
     centres_hz = mel_edges_hz()[1:-1]
     spans = [
-        (band, low, high)
-        for band, edges in enumerate(SLICES_HZ)
-        for low, high in zip(edges, edges[1:], strict=False)
+        (band, low, high) for band, edges in enumerate(SLICES_HZ) for low, high in pairwise(edges)
     ]
     into_slices = np.zeros((FRAME_SIZE, len(spans)), np.float32)
     into_bands = np.zeros((len(spans), len(BANDS)), np.float32)

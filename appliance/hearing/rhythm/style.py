@@ -48,14 +48,15 @@ def _variants() -> tuple[Floats, list[tuple[int, float, float]]]:
     for groove in GROOVES:
         rows = (groove.low, groove.mid, groove.high)
         bar = np.array([[int(mark.replace(".", "0")) for mark in row] for row in rows], float)
+        slowest, fastest = groove.bpm
         halved = np.tile(bar.reshape(3, -1, 2).max(axis=2), 2)
         for heard, ratio, apart in ((bar, 1.0, STEPS_A_BEAT), (halved, 0.5, STEPS_A_BEAT // 2)):
             turns = np.array([np.roll(heard, apart * beat, axis=1) for beat in range(4)])
             turns -= turns.mean(axis=2, keepdims=True)
             turns /= np.maximum(np.linalg.norm(turns, axis=2, keepdims=True), 1e-9)
             bars.append((turns * np.array(WEIGHTS)[:, None]).reshape(4, -1))
-            tempi.append((DANCE_STYLES.index(groove.style), *(ratio * x for x in groove.bpm)))
-    return np.array(bars, np.float32).reshape(-1, 3 * STEPS_A_BAR), tempi  # type: ignore[return-value]
+            tempi.append((DANCE_STYLES.index(groove.style), ratio * slowest, ratio * fastest))
+    return np.array(bars, np.float32).reshape(-1, 3 * STEPS_A_BAR), tempi
 
 
 _BARS, _TEMPI = _variants()

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from appliance.hearing.frontend import FRAMES_A_SECOND, FRAMES_A_STEP, STEP_S, Floats, Step
+from appliance.hearing.frontend import STEP_S, Floats, Step
 from appliance.hearing.music import STEPS_A_BAR, STEPS_A_BEAT, BeatClock, Rhythm
 from appliance.hearing.rhythm.naming import StyleNamer
 from appliance.hearing.rhythm.pattern import EARLY, MOST_BEATS, first_rises, full_scale, rises_in
@@ -20,6 +22,9 @@ WAITING_STEPS = 12
 LEAST_CONFIDENCE = 0.3
 BARS_KEPT = 4
 """A bar's vote fades to a third in about so many."""
+RESTING_BEATS = 2
+"""Once it has a pattern, so many beats go unheard after each bar, which saves a third of its cost
+and still samples both bars of a two-bar figure."""
 PEAKS_KEPT = 0.9
 """From bar to bar. A breakdown is not turned up at once, so its pattern is seen to be empty."""
 SAME_TEMPO = 0.06
@@ -27,6 +32,7 @@ SAME_BEAT = 0.2
 NEW_PATTERN = 0.45
 """Two bars running that agree less than this with the pattern are the start of another."""
 _STEPS = np.arange(STEPS_A_BAR + 1) - EARLY
+_ONES = np.ones(3 * STEPS_A_BAR, np.float32)
 
 
 class RhythmTracker:
@@ -73,14 +79,15 @@ class RhythmTracker:
             if self.rhythm.confidence or style != self.rhythm.style:
                 self.rhythm = replace(self.rhythm, confidence=0.0, style=style)
             return
-        # The next look comes just after the same beat of the next bar, so no beat is heard twice.
-        self._due = math.ceil((start_s + (2 * beats + 0.1) * period_s - time_s) / STEP_S)
+        # The next look comes just after a beat, and late enough that no beat is heard twice.
+        ahead_beats = 2 * beats + (RESTING_BEATS if self._bars >= BARS_KEPT - 1 else 0)
+        self._due = math.ceil((start_s + (ahead_beats + 0.1) * period_s - time_s) / STEP_S)
         first_beat = (clock.bar_position - 1 + ahead) % beats
         downbeat_s = start_s - first_beat * period_s
         self._follow_grid(downbeat_s, period_s, beats)
         confidence = self._vote(_turned(bar, first_beat, beats))
         bpm = 60 / period_s if beats == MOST_BEATS else 0.0
-        style = self._namer.hear(self._votes, bpm, confidence, genres, beats * period_s)
+        style = self._namer.hear(self._votes, bpm, confidence, genres, self._due * STEP_S)
         pattern = tuple(map(tuple, self._votes.tolist()))
         self.rhythm = Rhythm(pattern, downbeat_s, period_s, beats, confidence, style)
 
@@ -90,7 +97,7 @@ class RhythmTracker:
         if count > len(self._kept):
             return None
         steps = beats * STEPS_A_BEAT
-        start_s -= time_s - count * FRAMES_A_STEP / FRAMES_A_SECOND
+        start_s -= time_s - count * STEP_S
         edges = first_rises(_STEPS[: steps + 1] * (period_s / STEPS_A_BEAT) + start_s)
         rises = rises_in(np.concatenate(self._kept[-count:]))
         struck = np.maximum.reduceat(rises[: edges[-1]], edges[:-1]).T
@@ -126,19 +133,14 @@ class RhythmTracker:
 
 def _turned(bar: Floats, by: int, beats: int) -> Floats:
     """Each step so many beats later, round the bar."""
-    return bar.take(_TURNS[beats][by], axis=1) if by else bar
+    return bar.take(_order(by, beats), axis=1) if by else bar
 
 
-_TURNS = {
-    beats: [
-        np.r_[
-            np.roll(np.arange(beats * STEPS_A_BEAT), by * STEPS_A_BEAT),
-            beats * STEPS_A_BEAT : STEPS_A_BAR,
-        ]
-        for by in range(beats)
-    ]
-    for beats in range(1, MOST_BEATS + 1)
-}
+@functools.cache
+def _order(by: int, beats: int) -> NDArray[np.intp]:
+    order, steps = np.arange(STEPS_A_BAR, dtype=np.intp), beats * STEPS_A_BEAT
+    order[:steps] = np.roll(order[:steps], by * STEPS_A_BEAT)
+    return order
 
 
 def _likeness(one: Floats, other: Floats) -> float:
@@ -147,6 +149,3 @@ def _likeness(one: Floats, other: Floats) -> float:
     (own, shared, total), (_, others, other_total), _ = rows.dot(rows.T).tolist()
     spread = (own - total**2 / len(one)) * (others - other_total**2 / len(one))
     return max(0.0, float(shared - total * other_total / len(one)) / math.sqrt(max(spread, 1e-6)))
-
-
-_ONES = np.ones(3 * STEPS_A_BAR, np.float32)

@@ -37,6 +37,10 @@ class Style:
     bpm: tuple[float, float]
     kick: str
     snare: str
+    hats: tuple[str, ...] = ()
+    """To choose from, in place of HATS."""
+    swing: float = 0.0
+    """The least by which every second sixteenth is late, as a share of one."""
 
 
 STYLES = {
@@ -115,12 +119,12 @@ class _Band:
         self.rng = rng
         self.steps = len(style.kick)
         self.step_s = 15 / bpm
-        self.swing = rng.uniform(0, 0.3) * (rng.random() < 0.3)
+        self.swing = max(style.swing, rng.uniform(0, 0.3) * (rng.random() < 0.3))
         self.drums = {part: self._drum(part, held_out) for part in KITS}
         patterns = {
             "kick": style.kick,
             "snare": style.snare,
-            "hat": rng.choice(HATS),
+            "hat": rng.choice(style.hats or HATS),
             "perc": "..?..??...?..?.?",
             "bass": rng.choice(BASSES),
             "chords": rng.choice(STABS),
@@ -208,13 +212,14 @@ def arrange(
     rng: np.random.Generator,
     form: Sequence[tuple[str, int]],
     *,
-    style: str | None = None,
+    style: str | Style | None = None,
     bpm: float | None = None,
     held_out: bool = False,
     tonal_gain: float = 1.0,
 ) -> Arrangement:
     """A track of the given sections, each a label of PARTS and a number of bars."""
-    chosen = STYLES[style or rng.choice(list(STYLES), p=[each.share for each in STYLES.values()])]
+    style = style or rng.choice(list(STYLES), p=[each.share for each in STYLES.values()])
+    chosen = STYLES[style] if isinstance(style, str) else style
     band = _Band(rng, chosen, bpm or rng.uniform(*chosen.bpm), held_out)
     for part in band.voices:
         band.gains[part] *= tonal_gain

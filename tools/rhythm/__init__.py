@@ -1,0 +1,1 @@
+"""Measures the rhythm fingerprints and the dance styles."""

@@ -7,7 +7,6 @@ import hmac
 import ipaddress
 import re
 import socket
-from pathlib import Path
 
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
@@ -15,8 +14,9 @@ from aiohttp.typedefs import Handler, Middleware
 from appliance.config.web import Web
 from appliance.remote import token
 from appliance.web.allowance import Allowance
+from appliance.web.frame import STATIC as STATIC
+from appliance.web.frame import Page
 
-STATIC = Path(__file__).with_name("static")
 REQUESTS_A_SECOND, REQUEST_BURST = 50, 400
 MOST_PEERS = 256
 COOKIE_S = 365 * 24 * 3600
@@ -97,7 +97,7 @@ class Access:
             return None
         typed = _in_address(request)
         if not self.admits(request):
-            page = (STATIC / "token.html").read_text()
+            page = Page("Beatbeam", "token.html", ("style.css",), kind="gate").html()
             page = page if typed is None else page.replace(" hidden>", ">")
             return web.Response(status=401, text=page, content_type="text/html")
         if typed and self._settings.is_open and "text/html" in request.headers.get("Accept", ""):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from appliance.remote.protocol import Message, Request
 from appliance.web.client import Client
+from appliance.web.frame import menu_page
 from appliance.web.link import Link
 from appliance.web.site import Site
 
@@ -27,5 +28,5 @@ def install(site: Site) -> None:
         return await line.ask(request.command, **fields)
 
     site.kinds.update(dict.fromkeys(PASSED_ON, pass_on))
-    site.page("/", "remote.html")
-    site.page("/stage", "stage.html")
+    site.page("/", menu_page("/", "remote"))
+    site.page("/stage", menu_page("/stage", "stage"))

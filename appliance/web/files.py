@@ -10,6 +10,7 @@ from typing import Any
 
 from appliance.remote.protocol import Message, Request
 from appliance.web.client import Client
+from appliance.web.frame import menu_page
 from appliance.web.site import Site
 
 
@@ -45,4 +46,4 @@ def install(site: Site) -> None:
     kinds = {"search": search, "patch": patch, "palettes": palettes, "palette": palette}
     site.kinds.update(kinds)
     site.slow_kinds.update(kinds)
-    site.page("/setup", "setup.html")
+    site.page("/setup", menu_page("/setup", "setup"))

@@ -9,12 +9,14 @@ from aiohttp import web
 
 from appliance.config.web import Serving
 from appliance.remote import helper
-from appliance.web import controls, files, visual
+from appliance.web import controls, files, library, visual
+from appliance.web.door import Door
 from appliance.web.site import Site
 
 PARTS = [
     controls.install,
     files.install,
+    library.install,
     visual.install,
 ]
 """Each adds its routes and kinds of message. None imports numpy until it is used."""
@@ -30,9 +32,10 @@ def make_site(serving: Serving, port: int) -> Site:
 
 async def serve(serving: Serving, listener: socket.socket) -> None:
     site = make_site(serving, listener.getsockname()[1])
+    door = Door(site.app)
     runner = web.AppRunner(site.app, access_log=None, keepalive_timeout=IDLE_S)
     await runner.setup()
-    await web.SockSite(runner, listener).start()
+    await door.open(runner, listener)
     await asyncio.Event().wait()
 
 

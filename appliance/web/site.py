@@ -1,7 +1,7 @@
 """What each part of the web page is given to add itself to.
 
 def install(site: Site) -> None:
-    site.page("/visual", "visual/index.html")
+    site.page("/stage", menu_page("/stage", "stage"))
     site.app.router.add_get("/some/path", handler)
     site.kinds["zones"] = on_zones          # async (client, request) -> result or None
     site.stream("/feed", make_message)      # a read-only WebSocket, one message a frame
@@ -24,8 +24,9 @@ from appliance.config.web import Serving
 from appliance.errors import BeatbeamError
 from appliance.remote.protocol import LONGEST_REQUEST_BYTES, Message, Request
 from appliance.web import link
-from appliance.web.access import STATIC, Access
+from appliance.web.access import Access
 from appliance.web.client import Client
+from appliance.web.frame import STATIC, Page
 from appliance.web.messages import Kind, converse
 
 MOST_CLIENTS = 48
@@ -36,7 +37,7 @@ RECHECK_S = 1.0
 Shape = Callable[[Message], Message]
 T = TypeVar("T")
 
-_SHOWN_AT_ONCE = ("preset", "strobe", "blackout", "cue", "palette", "speed", "likes")
+_SHOWN_AT_ONCE = ("preset", "strobe", "blackout", "cue", "palette", "speed", "likes", "party")
 
 
 class Site:
@@ -57,10 +58,12 @@ class Site:
         self._pump: asyncio.Task[None] | None = None
         self._worker = ThreadPoolExecutor(1)
 
-    def page(self, path: str, file: str) -> None:
-        """`file` is under static/."""
+    def page(self, path: str, file: Page | str) -> None:
+        """A name is that of a whole document under static/."""
 
-        async def send(_: web.Request) -> web.FileResponse:
+        async def send(_: web.Request) -> web.StreamResponse:
+            if isinstance(file, Page):
+                return web.Response(text=file.html(), content_type="text/html")
             return web.FileResponse(STATIC / file)
 
         self.app.router.add_get(path, send)

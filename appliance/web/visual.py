@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from appliance.remote.protocol import Message, Request
 from appliance.web.client import Client
+from appliance.web.frame import Page
 from appliance.web.link import Link
 from appliance.web.site import Site
 from appliance.web.visual_feed import Feed
@@ -19,10 +20,15 @@ def install(site: Site) -> None:
         return await own_line.ask("zones", zones=request.fields.get("zones"), sender=id(client))
 
     site.kinds.update(visuals=patches, zones=zones)
-    site.page("/visual", "visual/index.html")
-    site.page("/visual/example", "visual/example.html")
+    site.page("/visual", _page("visualiser", "index", "page", "projected"))
+    site.page("/visual/example", _page("live feed", "example", "example", "example"))
     site.stream("/feed", Feed(site).message)
     site.share("/static/visual/feed.js")
+
+
+def _page(title: str, content: str, script: str, kind: str) -> Page:
+    files = f"visual/{content}.html", ("visual/visual.css",), f"visual/{script}.js"
+    return Page(f"Beatbeam {title}", *files, kind)
 
 
 def _patches() -> Message:

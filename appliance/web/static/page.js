@@ -1,6 +1,5 @@
-// What every page has: the menu, the faults, and ways to make elements in which text stays text.
+// What every page has: connection and faults, and ways to make elements in which text stays text.
 
-const PAGES = { "/": "Remote", "/stage": "Stage", "/setup": "Set-up", "/visual": "Visualiser" };
 const TOAST_MS = 5000;
 
 /** Frames a second for a page. A change of preset or strobe level comes at once all the same. */
@@ -49,21 +48,13 @@ export function askTwice(button, words, action) {
 }
 
 export function furnish(box) {
-  const links = Object.entries(PAGES).map(([href, title]) => make("a", { href }, title));
-  links.find((link) => link.pathname === location.pathname)?.setAttribute("aria-current", "page");
-  const icon = make("img", { src: "/static/icon.svg", alt: "", width: 28, height: 28 });
-  const lost = make("p", { id: "lost", className: "remark", role: "status", hidden: true });
-  const faults = make("ul", { id: "faults", ariaLive: "polite" });
-  const menu = [icon, make("b", {}, "Beatbeam"), make("nav", {}, ...links)];
-  document.body.prepend(make("header", {}, ...menu, make("i", { id: "link" })), lost, faults);
-  document.body.append(make("p", { id: "toast", role: "status", hidden: true }));
   box.on("online", (online) => {
     document.body.classList.toggle("offline", !online);
-    say(lost, online ? "" : "No connection to the box. Trying again…");
+    say($("lost"), online ? "" : "No connection to the box. Trying again…");
   });
   let listed = "";
   box.on("frame", ({ status: { problems } }) => {
     if (listed === (listed = problems.join("\n"))) return;
-    faults.replaceChildren(...problems.map((text) => make("li", { className: "fault" }, text)));
+    $("faults").replaceChildren(...problems.map((text) => make("li", { className: "fault" }, text)));
   });
 }

@@ -1,6 +1,7 @@
 // The remote. It shows only what the box reports, so every page and the panel agree.
 
 import { Box } from "./box.js";
+import { clock } from "./library/picture.js";
 import { $, complain, furnish, make, press, rate, toast, write } from "./page.js";
 import { showPalettes } from "./palettes.js";
 import { Scene } from "./scene.js";
@@ -9,6 +10,7 @@ const FADERS = { brightness: "Brightness", energy: "Energy", background: "Backgr
 const SPEEDS = { half: "Half time", normal: "Normal", double: "Double" };
 const METER_DB = 60;
 const SETTLE_MS = 400;
+const DROP_SOON_S = 30;
 
 const box = new Box({ hz: rate(20) });
 const set = (key, value) => box.ask("set", { key, value }).catch(complain);
@@ -56,11 +58,24 @@ function showMusic(status) {
   write($("bpm"), status.bpm?.toFixed(1) ?? "–");
   const waiting = status.level === "no music" ? "no music" : "finding the beat";
   write($("bpm-unit"), status.bpm ? "BPM" : waiting);
-  for (const key of ["section", "mood", "genre"]) write($(key), status[key] ?? "–");
+  for (const key of ["section", "mood"]) write($(key), status[key] ?? "–");
+  write($("genre-title"), status.style ? "Style" : "Genre");
+  write($("genre"), status.style ?? status.genre ?? "–");
   $("tension").style.width = `${100 * status.tension}%`;
   $("meter").style.width = `${100 * Math.min(1, Math.max(0, 1 + status.level_dbfs / METER_DB))}%`;
   $("level").parentElement.dataset.level = status.level;
   write($("level"), status.level);
+}
+
+function showTrack({ track, drop_in_s: dropInS }) {
+  $("track").hidden = !track;
+  if (!track) return;
+  $("track-link").href = `/library#${track.id}`;
+  write($("track-title"), track.title);
+  write($("track-artist"), track.artist);
+  const left = track.placed ? `−${clock((track.seconds - track.position_s) / track.speed)}` : "";
+  write($("track-left"), dropInS > 0 && dropInS < DROP_SOON_S ? `drop in ${Math.ceil(dropInS)} s` : left);
+  $("track-played").style.width = `${track.placed ? Math.min(100, (100 * track.position_s) / track.seconds) : 0}%`;
 }
 
 function showSettings(status) {
@@ -69,6 +84,7 @@ function showSettings(status) {
   }
   $("cue-off").disabled = $("cue-back").disabled = status.cue === "off";
   press($("blackout"), status.blackout);
+  press($("party"), status.party);
   const off = status.strobe === "off";
   press($("strobe-off"), off);
   write($("strobe-off").firstChild, off ? "Strobe is off" : "Strobe off");
@@ -100,6 +116,7 @@ $("faders").append(...Object.entries(FADERS).map(([key, title]) => fader(key, ti
 tiles($("speeds"), "speed", Object.entries(SPEEDS));
 for (const word of ["go", "back", "off"]) $(`cue-${word}`).onclick = () => set("cue", word);
 $("blackout").onclick = () => set("blackout", box.frame.status.blackout ? "off" : "on");
+$("party").onclick = () => set("party", box.frame.status.party ? "off" : "on");
 $("strobe-off").onclick = () => {
   if (box.frame.status.strobe === "off") toast("Only the box's own button or SSH can turn it on.");
   set("strobe", "off");
@@ -116,6 +133,7 @@ $("tap").onclick = (event) => event.detail === 0 && tap(event);
 box.on("edition", () => loadChoices().catch(complain));
 box.on("frame", ({ status }) => {
   showMusic(status);
+  showTrack(status);
   showSettings(status);
   showBeat();
 });

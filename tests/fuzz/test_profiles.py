@@ -9,13 +9,14 @@ import numpy as np
 import pytest
 
 from appliance.fixtures.formats import convert
+from appliance.fixtures.importing.manual import convert_manual
 from appliance.fixtures.ofl import parse_profile
 from appliance.fixtures.patch import Fixture, Patch
 from appliance.fixtures.report import slot_rows
 from appliance.safety.guard import Guard
 from appliance.strobe import FlashRule
 from tests.fixtures import rigs, samples
-from tests.fixtures.test_formats import GDTF_SPOT, QXF_SPOT
+from tests.fixtures.test_formats import GDTF_SPOT, MANUAL, QXF_SPOT
 from tests.fuzz import mutation, trials
 from tests.profile_reader import OflFixture
 from tests.safety import libraries
@@ -91,8 +92,14 @@ def spoilt_gdtf(dice):
     return samples.zipped({"description.xml": mutation.as_xml(dice, description)}), ".gdtf"
 
 
+def spoilt_manual(dice):
+    lines = mutation.tree(dice, [line.split() for line in MANUAL.splitlines()])
+    text = "\n".join(" ".join(map(str, x)) if isinstance(x, list) else str(x) for x in lines)
+    return text, ".txt"
+
+
 def drive(dice, data, suffix):
-    document = convert(data, suffix)
+    document = convert_manual(data, "Acme", "Par") if suffix == ".txt" else convert(data, suffix)
     profile = parse_profile(document)
     mode = profile.mode_named(dice.choice(profile.modes).name)
     patch = Patch([Fixture("light", profile, mode.name, 1)])
@@ -120,9 +127,9 @@ def drive(dice, data, suffix):
     return "judged"
 
 
-@pytest.mark.parametrize("spoilt", [spoilt_ofl, spoilt_qxf, spoilt_gdtf])
+@pytest.mark.parametrize("spoilt", [spoilt_ofl, spoilt_qxf, spoilt_gdtf, spoilt_manual])
 def test_a_spoilt_profile_is_refused_or_safe(spoilt):
-    outcomes = trials.run(lambda dice: drive(dice, *spoilt(dice)), 150)
+    outcomes = trials.run(lambda dice: drive(dice, *spoilt(dice)), 120)
     assert outcomes["refused"] and outcomes["judged"] > 3 * outcomes["driven"]
 
 

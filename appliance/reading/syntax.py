@@ -33,6 +33,7 @@ _SLIP = re.compile(
     rf'|["{_CURLY}](?P<double>[^"{_CURLY}\n]*)["{_CURLY}]'
     rf"|[{_CURLY_SINGLE}](?P<single>[^'{_CURLY_SINGLE}\n]*)['{_CURLY_SINGLE}]"
     r"|(?P<space>[\u00a0\u2000-\u200b\u202f\u3000\ufeff])"
+    r"|(?P<fence>(?<![^\n])```[A-Za-z]*(?![^\n]))"
     r"|(?P<zeros>=[ \t]*0{1,30})(?=[0-9]{1,30}[ \t]*(?:[\n#,}]|$))"
 )
 _TOKEN = re.compile(rf"{_COMMENT}|{_STRING}|[\n\[\]{{}}=,.]|[^\s\[\]{{}}=,.#\"']+")
@@ -66,13 +67,13 @@ def _refuse_excess(text: str, source: str) -> None:
 
 
 def _mend(slip: re.Match[str]) -> str:
-    """Curly quotes, odd spaces and `004`. None is valid TOML, so no good file is changed."""
+    """Curly quotes, odd spaces, `004` and Markdown's fences. No valid file has any of them."""
     match slip.lastgroup:
         case "double":
             return f'"{slip["double"]}"'
         case "single":
             return f"'{slip['single']}'"
-        case "space":
+        case "space" | "fence":
             return " "
         case "zeros":
             return "= "

@@ -63,3 +63,10 @@ def test_a_broken_line_is_never_echoed_with_its_control_characters():
     with pytest.raises(BadInput) as refusal:
         parse("na\x1b[2J\x0bme = left par", "a.toml")
     assert str(refusal.value).isprintable()
+
+
+def test_an_example_may_be_pasted_with_its_markdown_fence():
+    assert parse('```toml\na = """\n```\n"""\nb = 1\n```', "a.toml") == (
+        {"a": "```\n", "b": 1},
+        {("a",): 2, ("b",): 5},
+    )

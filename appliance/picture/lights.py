@@ -5,29 +5,46 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.fixtures.cells import Cell
 from appliance.fixtures.colours import EMITTERS, linear
-from appliance.fixtures.parts import Fader
+from appliance.fixtures.emission import PLAIN, Emission
+from appliance.fixtures.encoder import indices
 from appliance.fixtures.patch import Patch
 
 Frames = NDArray[np.uint8]
 """(frames, slots), with the universes laid end to end."""
 Light = NDArray[np.float32]
 
+FRAMES_AT_ONCE = 128
+GAMMA = 2.2
 UV_SEEN = 0.25
 """UV is mostly invisible."""
 
 
+class Eye:
+    def __init__(self, patch: Patch) -> None:
+        self._emission = emission = Emission(patch.placed, tint_gamma=GAMMA)
+        *firsts, self._pixel_count = np.cumsum([0, *(lamp.pixels for lamp in patch.rig)]).tolist()
+        named = [(i, cell, name) for i, (cell, name) in enumerate(emission.emitters) if name]
+        places = [emission.places[cell] for _, cell, _ in named]
+        self._seen = indices([index for index, _, _ in named])
+        self._colours = np.array([_colour(name) for _, _, name in named]).reshape(-1, 3)
+        pixels = indices([firsts[fixture] + place for fixture, place in places])
+        self._pixels, self._starts = np.unique(pixels, return_index=True)
+
+    def see(self, frames: Frames) -> Light:
+        """(frames, pixels, 3) of linear red, green and blue, in the order of the rig's pixels."""
+        light = np.zeros((len(frames), self._pixel_count, 3), np.float32)
+        for at in range(0, len(frames) if self._seen.size else 0, FRAMES_AT_ONCE):
+            rows = slice(at, at + FRAMES_AT_ONCE)
+            parts = self._emission.read(frames[rows])[:, self._seen, None] * self._colours
+            light[rows, self._pixels] = np.add.reduceat(parts, self._starts, axis=1)
+        light /= np.maximum(light.max(axis=2, keepdims=True, initial=0), 1)
+        return light
+
+
 def light_of(patch: Patch, frames: Frames) -> Light:
-    """(frames, pixels, 3) of linear red, green and blue, in the order of the rig's pixels."""
-    light = np.zeros((len(frames), sum(lamp.pixels for lamp in patch.rig), 3), np.float32)
-    first = 0
-    for (start, layout), lamp in zip(patch.placed, patch.rig, strict=True):
-        for pixel, cell in enumerate(layout.cells, first):
-            light[:, pixel] = _cell_light(cell, frames[:, start:])
-        first += lamp.pixels
-    light /= np.maximum(light.max(axis=2, keepdims=True, initial=0), 1)
-    return light
+    """For one look. Keep an `Eye` for many."""
+    return Eye(patch).see(frames)
 
 
 def aims_of(patch: Patch, frames: Frames) -> Light:
@@ -43,26 +60,9 @@ def aims_of(patch: Patch, frames: Frames) -> Light:
 
 
 def on_screen(light: Light) -> NDArray[np.uint8]:
-    return (np.clip(light, 0, 1) ** (1 / 2.2) * 255 + 0.5).astype(np.uint8)
+    return (np.clip(light, 0, 1) ** (1 / GAMMA) * 255 + 0.5).astype(np.uint8)
 
 
-def _cell_light(cell: Cell, frames: Frames) -> NDArray[np.float64]:
-    def level(fader: Fader) -> NDArray[np.float64]:
-        return np.nan_to_num(fader.levels, nan=1.0)[frames[:, fader.offset], None]
-
-    light = np.ones((len(frames), 3))
-    if cell.emitters:
-        light *= 0
-        for name, fader in cell.emitters.items():
-            light += level(fader) * linear(EMITTERS[name]) * (UV_SEEN if name == "UV" else 1)
-    elif cell.flags:
-        light = np.hstack([level(flag) for flag in cell.flags])
-    elif cell.dials:
-        hue, saturation = map(level, cell.dials)
-        pure = np.clip(np.abs((6 * hue + np.array([0, 4, 2])) % 6 - 3) - 1, 0, 1)
-        light = 1 - saturation * (1 - pure)
-    elif cell.wheel:
-        light = np.nan_to_num(cell.wheel.tints[frames[:, cell.wheel.offset]], nan=1.0) ** 2.2
-    for fader in (*cell.masters, *cell.shutters, *filter(None, [cell.lamp])):
-        light = light * level(fader)
-    return light
+def _colour(name: str) -> NDArray[np.float64]:
+    colour = np.array(linear(EMITTERS["White" if name == PLAIN else name]))
+    return colour * (UV_SEEN if name == "UV" else 1)

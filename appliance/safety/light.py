@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.fixtures.colours import EMITTERS, PRIMARIES, linear, luminance
-from appliance.fixtures.emission import PLAIN, Factor, emitters_of, factor_of
+from appliance.fixtures.emission import PLAIN, Emission
 from appliance.fixtures.encoder import indices
 from appliance.fixtures.layout import Placed
 
@@ -38,43 +38,11 @@ class LightMeter:
     """
 
     def __init__(self, placed: Sequence[Placed]) -> None:
-        self.cell_slots: list[set[int]] = []
-        """For each cell, the slots that bear on its light."""
-        fixture_of_cell: list[int] = []
-        emitters: list[tuple[int, str, int, list[Factor]]] = []
-        for fixture, (start, layout) in enumerate(placed):
-            lights = [emitters_of(cell) for cell in layout.cells]
-            lights += [{"": [factor_of(f)]} for group in layout.unclear_masters for f in group]
-            for light in lights:
-                emitters += [(len(self.cell_slots), name, start, f) for name, f in light.items()]
-                factors = [factor for each in light.values() for factor in each]
-                offsets = {o for f in factors for o in (f.offset, f.fine, f.saturation)}
-                self.cell_slots.append({start + o for o in offsets if o is not None})
-                fixture_of_cell.append(fixture)
-        self.fixture_of_cell = indices(fixture_of_cell)
-        self._tabulate([(start, factors) for _, _, start, factors in emitters])
-        unlit = sum(not layout.cells for _, layout in placed)
-        self._weigh([(cell, name) for cell, name, _, _ in emitters], unlit)
-
-    def _tabulate(self, emitters: list[tuple[int, list[Factor]]]) -> None:
-        factors = [(start, factor) for start, own in emitters for factor in own]
-        self._firsts = indices([0, *np.cumsum([len(own) for _, own in emitters])][:-1])
-        self._slots = indices([start + factor.offset for start, factor in factors])
-        self._fine_slots = indices([start + (factor.fine or 0) for start, factor in factors])
-        pale = {i: s + f.saturation for i, (s, f) in enumerate(factors) if f.saturation is not None}
-        self._pale, self._saturation_slots = indices(list(pale)), indices(list(pale.values()))
-        self._fine_weights = np.zeros(len(factors))
-        tables: dict[bytes, int] = {}
-        rows = []
-        for index, (_, factor) in enumerate(factors):
-            levels = np.nan_to_num(factor.levels, nan=1.0)
-            if factor.fine is not None:
-                self._fine_weights[index] = (levels[255] - levels[0]) / 65535
-                levels = levels[0] + np.arange(256) * 256 * self._fine_weights[index]
-            rows.append(tables.setdefault(levels.tobytes(), len(tables)))
-        self._levels = np.frombuffer(b"".join(tables), np.float64)
-        self._tables = 256 * indices(rows)
-        self.has_fine = bool(self._fine_weights.any())
+        self._emission = emission = Emission(placed)
+        self.cell_slots = emission.cell_slots
+        self.has_fine = emission.has_fine
+        self.fixture_of_cell = indices([fixture for fixture, _ in emission.places])
+        self._weigh(emission.emitters, unlit=sum(not layout.cells for _, layout in placed))
 
     def _weigh(self, emitters: list[tuple[int, str]], unlit: int) -> None:
         cells: dict[int, dict[int, str]] = defaultdict(dict)
@@ -109,16 +77,7 @@ class LightMeter:
     def read(self, frame: NDArray[np.uint8]) -> Floats:
         if not self.signals:
             return np.zeros(0)
-        factors = self._levels[self._tables + frame[self._slots]]
-        if self.has_fine:
-            factors = np.maximum(factors + frame[self._fine_slots] * self._fine_weights, 0).round(
-                12
-            )
-        if self._pale.size:
-            factors[self._pale] = (
-                1 - (1 - factors[self._pale]) * frame[self._saturation_slots] / 255
-            )
-        emitters = np.multiply.reduceat(factors, self._firsts)
+        emitters = self._emission.read(frame)
         luminances = np.minimum(self._luminances.of(emitters), self._ceilings)
         own = np.concatenate((emitters, luminances))
         return np.concatenate((own, self._means.of(own)))

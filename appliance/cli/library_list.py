@@ -7,11 +7,11 @@ import json
 from collections.abc import Iterator
 
 from appliance.cli.progress import minutes
-from appliance.library import analysis, listing, naming, rhythm_listing
+from appliance.library import listing, naming, rhythm_listing
 from appliance.library.grid import beats_per_bar
 from appliance.library.listing import counted, name_of, tempo_of
 from appliance.library.store import Library
-from appliance.library.track import Entry, Study, Track
+from appliance.library.track import ANALYSIS, Entry, Study, Track
 from appliance.reading.words import printable
 
 TRACK_HELP = "its file, its title, or its number in `list`"
@@ -62,7 +62,7 @@ def _footer(entries: list[Entry], total: int) -> Iterator[str]:
     shown = f"{len(entries)} of " if len(entries) < total else ""
     key = "; * is corrected" if any(entry.correction_count for entry in entries) else ""
     yield f"{shown}{counted(total, 'track')}{length}{key}."
-    if old := sum(entry.analysis < analysis.VERSION for entry in entries):
+    if old := sum(entry.analysis < ANALYSIS for entry in entries):
         yield f"An older release studied {old} of them; `beatbeam library refresh` does it again."
 
 

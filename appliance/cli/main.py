@@ -52,7 +52,7 @@ _THREAD_VARIABLES = (
 )
 
 
-class _Parser(argparse.ArgumentParser):
+class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise BadInput(f"{message} (see `{self.prog} --help`)")
 
@@ -109,20 +109,32 @@ def _dispatch(words: list[str]) -> int:
     if name not in COMMANDS:
         raise BadInput(f"unknown command {quoted(name)}; {advice(name, COMMANDS)}")
     command = importlib.import_module(f"appliance.cli.{name}")
-    parser = _Parser(prog=f"beatbeam {name}", description=COMMANDS[name], allow_abbrev=False)
+    parser = Parser(prog=f"beatbeam {name}", description=COMMANDS[name], allow_abbrev=False)
     command.add_arguments(parser)
     return int(command.run(_parse(parser, rest)))
 
 
 def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:
+    verbs = _verbs_of(parser)
+    if verbs and words and not words[0].startswith("-") and words[0] not in verbs:
+        raise BadInput(f"unknown command {quoted(words[0])}; {advice(words[0], verbs)}")
     args, extra = parser.parse_known_args(words)
+    if extra and words[0] in verbs:
+        return argparse.Namespace(**vars(args) | vars(_parse(verbs[words[0]], words[1:])))
     options = [option for action in parser._actions for option in action.option_strings]
     for word in extra:
         option = word.partition("=")[0]
         if option.startswith("-") and option not in [*options, "--"]:
             raise BadInput(f"unknown option {quoted(option)}; {advice(option, options)}")
+    if not extra:
+        return args
     # Words may be left over only because an option stood between two files.
-    return parser.parse_intermixed_args(words) if extra else args
+    return parser.parse_args(words) if verbs else parser.parse_intermixed_args(words)
+
+
+def _verbs_of(parser: argparse.ArgumentParser) -> dict[str, argparse.ArgumentParser]:
+    groups = (each for each in parser._actions if isinstance(each, argparse._SubParsersAction))
+    return next((group.choices for group in groups), {})
 
 
 def _overview() -> str:

@@ -70,8 +70,8 @@ class Adding:
     ) -> Generator[News | None, None, None]:
         """News of each file, and None now and then while there is none."""
         self._waiting.extend(files)
-        workers: Workers[_Job]
-        with Workers(jobs, idle=idle) as workers:
+        workers: Workers[_Job] = Workers(jobs, idle=idle)
+        with workers:
             while self._waiting or workers.busy:
                 while self._waiting and workers.has_room:
                     yield self._begin(self._waiting.popleft(), workers)
@@ -139,9 +139,11 @@ class Adding:
 
     def _store(self, copy: Copy, heard: Heard) -> News:
         library = self._library
-        schema.need_room(library.path)
+        schema.need_room(library.connection, library.path)
         with library.transaction():
-            outcome = Outcome.AGAIN if library.by_sound(copy.sound) else Outcome.ADDED
+            outcome = Outcome.ADDED
+            if known := library.by_sound(copy.sound):  # Another run may have stored it meanwhile.
+                outcome = Outcome.AGAIN if self._is_due(known) else Outcome.KNOWN
             self._note_displaced(copy)
             entry = library.entry(library.add(copy, heard))
         self._studied.add(copy.sound)

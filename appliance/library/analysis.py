@@ -10,10 +10,9 @@ from appliance.library.recognition.index import marks_of
 from appliance.library.rhythm import onsets_of
 from appliance.library.store import Heard
 from appliance.library.study.whole import study
+from appliance.library.track import ANALYSIS
 
-VERSION = 2
-"""Rises with any release that would store something else for the same sound. Tracks of a lower
-version are then studied again whenever their files are met."""
+VERSION = ANALYSIS
 SHORTEST_S = 1.0
 
 

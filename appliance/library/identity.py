@@ -11,8 +11,6 @@ import stat
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO, Literal
 
-from tinytag import TinyTag
-
 from appliance.errors import BadInput
 from appliance.library.track import Copy, Tags
 from appliance.reading.text import why_unreadable
@@ -42,6 +40,8 @@ def identify(path: str) -> Copy:
 
 def read_tags(path: str) -> Tags:
     """Empty where they are missing or damaged: the sound may be good all the same."""
+    from tinytag import TinyTag  # Only here, so that listing the library starts quickly.
+
     try:
         with open(path, "rb") as file:
             # Without the name it goes by content, as the decoder does.

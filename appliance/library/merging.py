@@ -64,7 +64,7 @@ def merge(
     waiting = deque(other.entries())
     tally: Counter[Merged] = Counter()
     while waiting:
-        schema.need_room(library.path)
+        schema.need_room(library.connection, library.path)
         until_s = time.monotonic() + BATCH_S
         with library.transaction():
             while waiting:
@@ -93,7 +93,7 @@ def _copy_if_unused(library: Library, other: Library, tell: Callable[[int, int],
     try:
         if library.rows("SELECT 1 FROM sqlite_sequence WHERE name = 'tracks'"):
             return False
-        schema.need_room(library.path, other.path.stat().st_size)
+        schema.need_room(library.connection, library.path, other.path.stat().st_size)
         with schema.reporting(library.path):
             other.connection.backup(
                 library.connection,

@@ -182,8 +182,12 @@ def check(connection: sqlite3.Connection, path: Path) -> None:
             raise damaged(path)
 
 
-def need_room(path: Path, more_bytes: int = 0) -> None:
-    if shutil.disk_usage(path.parent).free < RESERVE_BYTES + more_bytes:
+def need_room(connection: sqlite3.Connection, path: Path, more_bytes: int = 0) -> None:
+    """What removed tracks have left unused in the file counts as room."""
+    query = "SELECT freelist_count * page_size FROM pragma_freelist_count, pragma_page_size"
+    with reporting(path):
+        ((unused,),) = connection.execute(query).fetchall()
+    if shutil.disk_usage(path.parent).free + unused < RESERVE_BYTES + more_bytes:
         raise Full(f"{path}: the disk is nearly full, so no more tracks are stored")
 
 
@@ -225,7 +229,7 @@ def reporting(path: Path) -> Iterator[None]:
     """Turns SQLite's failures into one line that names the file."""
     try:
         yield
-    except (sqlite3.ProgrammingError, sqlite3.IntegrityError):
+    except sqlite3.ProgrammingError:
         raise
     except sqlite3.DatabaseError as error:
         raise _explained(path, str(error)) from None

@@ -6,6 +6,10 @@ from dataclasses import dataclass, field
 
 from appliance.hearing.music import GENRES
 
+ANALYSIS = 2
+"""Rises with any release that would store something else for the same sound. Tracks of a lower
+version are then studied again whenever their files are met."""
+
 
 @dataclass(frozen=True, slots=True)
 class Part:

@@ -11,15 +11,16 @@ import numpy as np
 import pytest
 import soundfile
 
+from appliance import home
 from appliance.cli.library_add import figures
 from appliance.cli.main import main
-from appliance.library import analysis, news, schema
+from appliance.library import adding, analysis, news, schema
 from appliance.library.adding import Adding, Outcome
 from appliance.library.finding import find_audio
 from appliance.library.recognition import index
 from appliance.library.store import Library
-from appliance.library.workers import Workers
-from tests.box.running import BEATBEAM, ROOT, is_alive
+from appliance.library.workers import Workers, usable_cores
+from tests.box.running import BEATBEAM, NO_CARD, ROOT, Running, is_alive, status_when
 from tests.dmx.pty_line import wait_for
 from tests.library import stand_ins
 from tests.library.stored import listed, refusal, write_track
@@ -144,6 +145,31 @@ def test_beside_a_show_workers_take_only_idle_time():
     assert policy == os.SCHED_IDLE
 
 
+def test_a_running_box_is_noticed_and_told_how_it_goes(tmp_path, monkeypatch):
+    asked = []
+
+    def noting(most, *, idle):
+        asked.append((most, idle))
+        return Workers(most, idle=False)  # Idle ones would starve on a busy test machine.
+
+    monkeypatch.setattr(adding, "Workers", noting)
+    words = ["library", "add", str(write(tmp_path, "no sound"))]
+    with Running("--input", NO_CARD, "--output", "null:"):
+        status_when()
+        assert main(words) == 2
+    assert asked == [(max(1, usable_cores() - 1), True)]
+    assert (home.socket_dir() / news.FILE).read_text().endswith("/1")
+
+
+def test_options_may_stand_between_paths_and_slips_get_advice(tmp_path, capsys):
+    assert main(["library", "add", "first", "--again", "second"]) == 2
+    assert capsys.readouterr().err.count("no such file") == 2
+    assert "unrecognized arguments: b" in refusal(capsys, "library", "show", "a", "b")
+    assert "unrecognized arguments: b" in refusal(capsys, "fixtures", "show", "a", "b")
+    assert 'did you mean "--json"' in refusal(capsys, "library", "list", "--jsno")
+    assert 'did you mean "list"' in refusal(capsys, "library", "lsit")
+
+
 @pytest.mark.parametrize("jobs", ["0", "two", "1000"])
 def test_a_wrong_number_of_jobs_is_refused(jobs, tmp_path, capsys):
     assert f'"{jobs}"' in refusal(capsys, "library", "add", tmp_path, "--jobs", jobs)
@@ -183,15 +209,15 @@ def test_killing_it_loses_no_track_and_leaves_no_worker_and_it_resumes(sign, tmp
         stdout=subprocess.PIPE,
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as adding:
-        told = [adding.stdout.readline().split()[-1]]
-        worker = child_of(adding.pid)
-        told += [adding.stdout.readline().split()[-1]]
+    ) as process:
+        told = [process.stdout.readline().split()[-1]]
+        worker = child_of(process.pid)
+        told += [process.stdout.readline().split()[-1]]
         os.kill(worker, signal.SIGSTOP)  # Now it cannot even notice that it is alone.
-        adding.send_signal(sign)
-        rest = adding.stdout.read()
+        process.send_signal(sign)
+        rest = process.stdout.read()
     wait_for(lambda: not is_alive(worker))
-    assert adding.returncode == (130 if sign == signal.SIGINT else -sign)
+    assert process.returncode == (130 if sign == signal.SIGINT else -sign)
     assert ("Run it again" in rest) == (sign == signal.SIGINT)
     before = listed(capsys)
     assert told == [Path(each["file"]).stem for each in before[:2]]

@@ -1,4 +1,4 @@
-"""The library's file: its tables, and opening it whatever state or version it is in.
+"""The library's file: opening it whatever state or version it is in.
 
 It keeps a rollback journal and not a write-ahead log. So between writes the one file is the whole
 library, and can be copied like any other.
@@ -10,12 +10,12 @@ import contextlib
 import os
 import shutil
 import sqlite3
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from appliance import home
 from appliance.errors import BadInput
-from appliance.library.recognition import index as recognition
+from appliance.library.migrations import MIGRATIONS, Migration
 from appliance.reading.text import why_unreadable
 
 FILE = "library.sqlite"
@@ -23,81 +23,6 @@ APPLICATION_ID = int.from_bytes(b"Bbea", "big")
 BUSY_S = 30.0
 RESERVE_BYTES = 24 << 20
 """The library leaves this much of its disk, where the box also keeps its settings."""
-
-TABLES = [
-    # The columns from `seconds` on repeat the corrected study, so that a list unpacks none.
-    """CREATE TABLE tracks (
-        id INTEGER PRIMARY KEY AUTOINCREMENT,
-        sound TEXT NOT NULL UNIQUE,
-        digest TEXT NOT NULL,
-        file BLOB NOT NULL,
-        title TEXT NOT NULL,
-        artist TEXT NOT NULL,
-        album TEXT NOT NULL,
-        analysis INTEGER NOT NULL,
-        seconds REAL NOT NULL DEFAULT 0,
-        bpm REAL NOT NULL DEFAULT 0,
-        genre TEXT NOT NULL DEFAULT '',
-        style TEXT NOT NULL DEFAULT ''
-    )""",
-    """CREATE TABLE studies (
-        track_id INTEGER PRIMARY KEY REFERENCES tracks ON DELETE CASCADE,
-        study BLOB NOT NULL,
-        onsets BLOB NOT NULL
-    )""",
-    """CREATE TABLE digests (
-        digest TEXT PRIMARY KEY,
-        track_id INTEGER NOT NULL REFERENCES tracks ON DELETE CASCADE
-    ) WITHOUT ROWID""",
-    "CREATE INDEX digests_by_track ON digests (track_id)",
-    """CREATE TABLE files (
-        path BLOB PRIMARY KEY,
-        track_id INTEGER NOT NULL REFERENCES tracks ON DELETE CASCADE,
-        size INTEGER NOT NULL,
-        modified_ns INTEGER NOT NULL
-    ) WITHOUT ROWID""",
-    "CREATE INDEX files_by_track ON files (track_id)",
-    """CREATE TABLE corrections (
-        id INTEGER PRIMARY KEY,
-        track_id INTEGER NOT NULL REFERENCES tracks ON DELETE CASCADE,
-        correction TEXT NOT NULL
-    )""",
-    "CREATE INDEX corrections_by_track ON corrections (track_id)",
-]
-
-Migration = Callable[[sqlite3.Connection], None]
-
-
-def _create(connection: sqlite3.Connection) -> None:
-    for statement in TABLES:
-        connection.execute(statement)
-
-
-def _add_recognition(connection: sqlite3.Connection) -> None:
-    """Marks are made from the sound, so older tracks get them when they are studied again."""
-    for statement in recognition.TABLES:
-        connection.execute(statement)
-    connection.execute("UPDATE tracks SET analysis = 0")
-
-
-def _add_merged(connection: sqlite3.Connection) -> None:
-    """The digests of the libraries that sticks have brought."""
-    connection.execute("CREATE TABLE merged (digest TEXT PRIMARY KEY) WITHOUT ROWID")
-
-
-def _add_rhythms(connection: sqlite3.Connection) -> None:
-    connection.execute(
-        """CREATE TABLE rhythms (
-            track_id INTEGER PRIMARY KEY REFERENCES tracks ON DELETE CASCADE,
-            fingerprint BLOB NOT NULL
-        )"""
-    )
-    connection.execute("UPDATE tracks SET analysis = 0")
-
-
-MIGRATIONS: tuple[Migration, ...] = (_create, _add_recognition, _add_merged, _add_rhythms)
-"""Step `n` takes a file from version `n` to the next, and must not commit. A released step never
-changes: to change the schema, add one."""
 
 
 class LibraryError(BadInput):

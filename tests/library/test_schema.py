@@ -1,4 +1,5 @@
 import contextlib
+import hashlib
 import os
 import shutil
 import sqlite3
@@ -8,6 +9,7 @@ import pytest
 
 from appliance.cli.main import main
 from appliance.library import schema
+from appliance.library.migrations import MIGRATIONS
 from appliance.library.store import Library
 from tests.library.stored import listed, put, refusal, write_track
 
@@ -89,11 +91,23 @@ def test_the_first_version_opens_whole_and_a_copy_of_it_is_kept(first_version, t
     assert "older release studied 1 of them" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("version", range(1, len(schema.MIGRATIONS)))
+@pytest.mark.parametrize("version", range(1, len(MIGRATIONS)))
 def test_every_version_comes_to_the_newest_tables(version, path, tmp_path):
-    schema.connect(path, create=True, migrations=schema.MIGRATIONS[:version]).close()
+    schema.connect(path, create=True, migrations=MIGRATIONS[:version]).close()
     with Library.open() as old, Library.open(tmp_path / "new", create=True) as new:
         assert tables(old.connection) == tables(new.connection)
+
+
+def test_no_step_is_changed_once_libraries_have_been_made_with_it(tmp_path):
+    """To change the tables, add a step, and its digest here."""
+    digests = []
+    for version in range(1, len(MIGRATIONS) + 1):
+        made = schema.connect(tmp_path / str(version), create=True, migrations=MIGRATIONS[:version])
+        with contextlib.closing(made):
+            rows = made.execute("SELECT sql FROM sqlite_master WHERE sql NOT NULL ORDER BY name")
+            words = " ".join(sql for (sql,) in rows).split()
+        digests.append(hashlib.sha256(" ".join(words).encode()).hexdigest()[:8])
+    assert digests == ["970a6ecb", "3d18fab2", "4648183c", "616daf4e"]
 
 
 def test_a_migration_that_fails_leaves_the_file_as_it_was(first_version):
@@ -103,7 +117,7 @@ def test_a_migration_that_fails_leaves_the_file_as_it_was(first_version):
 
     before = first_version.read_bytes()
     with pytest.raises(RuntimeError):
-        schema.connect(first_version, migrations=(*schema.MIGRATIONS, failing))
+        schema.connect(first_version, migrations=(*MIGRATIONS, failing))
     assert first_version.read_bytes() == before
 
 

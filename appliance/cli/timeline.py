@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import statistics
 from array import array
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
+from itertools import accumulate
 
 from appliance.cli.progress import minutes
-from appliance.hearing.events import Beat, Event, Genre, Hit, Mood, Section, Tension
+from appliance.hearing.events import Beat, Event, Genre, Hit, Melody, Mood, Section, Tension
 
 STEADY_TEMPO_SPREAD = 0.04
 CLEAR_MOOD = 0.1
@@ -20,6 +22,8 @@ MOODS = (
     ("angry", "lively", "happy"),
 )
 """By arousal and then by valence, each from low to high."""
+LEAST_MELODY_S = 2.0
+NOTE_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 HEADINGS = ("time", "section", "BPM", "mood", "genre", "hits")
 
 
@@ -50,6 +54,9 @@ class Timeline:
         self._genres: list[tuple[float, str]] = []
         self._sections: list[Section] = []
         self._bars = 0
+        self._melody = Melody(0.0, 0.0, 0.0)
+        self._notes_s = [0.0] * 128
+        """How long the melody was on each MIDI note."""
         for event in events:
             self._add(event)
 
@@ -60,6 +67,8 @@ class Timeline:
             yield f"beats  {len(times_s)} in {self._bars} bars, {span}"
         else:
             yield "no beat heard"
+        if sum(self._notes_s) >= LEAST_MELODY_S:
+            yield f"melody {_melody(self._notes_s)}"
         if rows := list(self._rows()):
             widths = [max(map(len, column)) for column in zip(HEADINGS, *rows, strict=True)]
             yield ""
@@ -83,6 +92,10 @@ class Timeline:
             self._arousals.add(event.t, event.arousal)
         elif isinstance(event, Genre):
             self._genres.append((event.t, _genre(event.probabilities)))
+        elif isinstance(event, Melody):
+            if hz := self._melody.hz:
+                self._notes_s[round(69 + 12 * math.log2(hz / 440))] += event.t - self._melody.t
+            self._melody = event
 
     def _rows(self) -> Iterator[tuple[str, ...]]:
         """Without the form model there are no sections, and one row tells of the whole file."""
@@ -111,6 +124,14 @@ def _tempo(ordered: list[float]) -> str:
     if high - low <= usual * STEADY_TEMPO_SPREAD:
         return f"{usual:.1f} BPM"
     return f"{usual:.1f} BPM, moving between {low:.0f} and {high:.0f}"
+
+
+def _melody(notes_s: list[float]) -> str:
+    sums_s = list(accumulate(notes_s))
+    notes = (bisect_left(sums_s, share * sums_s[-1]) for share in (0.1, 0.9))
+    low, high = (f"{NOTE_NAMES[note % 12]}{note // 12 - 1}" for note in notes)
+    where = f"on {low}" if low == high else f"from {low} to {high}"
+    return f"for {minutes(sums_s[-1])}, mostly {where}"
 
 
 def _mood(valences: list[float], arousals: list[float]) -> str:

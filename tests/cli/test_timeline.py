@@ -1,5 +1,5 @@
 from appliance.cli.timeline import Timeline
-from appliance.hearing.events import Beat, Genre, Hit, Mood, Section, Tension
+from appliance.hearing.events import Beat, Genre, Hit, Melody, Mood, Section, Tension
 
 
 def test_the_timeline_has_a_line_for_each_section():
@@ -29,3 +29,11 @@ def test_the_timeline_has_a_line_for_each_section():
 
 def test_mood_is_still_told_where_no_section_was_heard():
     assert list(Timeline([Mood(5, 5, 0.5, 0.5)]).lines())[-1].split()[:2] == ["0:00", "happy"]
+
+
+def test_the_melody_takes_one_line_that_leaves_out_rests_and_stray_notes():
+    tune = [(0, 220), (0.4, 277.5), (0.8, 1200), (0.825, 0)]
+    events = [Melody(n + at, n + at + 0.1, hz) for n in range(100) for at, hz in tune]
+    lines = list(Timeline(events).lines())
+    assert lines == ["no beat heard", "melody for 1:22, mostly from A3 to C#4"]
+    assert list(Timeline(events[:4]).lines()) == ["no beat heard"]

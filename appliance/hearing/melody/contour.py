@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 
-from appliance.hearing.frontend import FRAMES_A_SECOND, Floats
+import numpy as np
+
+from appliance.hearing.frontend import FRAME_SIZE, FRAMES_A_SECOND, NOTES, SEMITONES
 from appliance.hearing.melody.features import (
     FEATURES,
     FRAMES_A_CALL,
     PITCHES,
-    MelodyFeatures,
+    TO_AXIS,
+    Leveller,
 )
 from appliance.hearing.model import StreamingModel
 
@@ -31,14 +35,40 @@ log odds that a note begins."""
 OFFSETS_A_SEMITONE = 8.0
 """So scaled, offsets share an int8 range with log odds."""
 
+_FINITE_HALVES = 0x7F80
+_TO_ROWS = np.vstack([TO_AXIS, np.zeros(FRAME_SIZE, np.float32)])
+_TO_ROWS[-1, SEMITONES] = 1 / (FRAMES_A_CALL * NOTES)
+"""The last row sums to the level."""
 
-class ContourModel:
+
+class ContourModel(StreamingModel):
+    """Goes from amplitudes to int8 codes and leaves it at that, which halves the cost of a call."""
+
     def __init__(self, models: Path) -> None:
-        outputs = PITCHES * HEADS * POINTS_A_CALL
-        self._model = StreamingModel(models / MODEL_FILE, inputs=FEATURES, outputs=outputs)
-        self._features = MelodyFeatures()
+        shape = (PITCHES, HEADS, POINTS_A_CALL)
+        super().__init__(models / MODEL_FILE, inputs=FEATURES, outputs=math.prod(shape))
+        self.frames = np.zeros((FRAMES_A_CALL, FRAME_SIZE), np.float32)
+        """Write here, and then call `run`."""
+        self.codes = self._result.reshape(shape)
+        """The answer, good until the next run."""
+        self.values = self._values
+        """What each code stands for. A higher code is a higher value."""
 
-    def process(self, frames: Floats) -> Floats:
-        """From the next FRAMES_A_CALL frames to (PITCHES, HEADS, POINTS_A_CALL)."""
-        outputs = self._model.process(self._features.process(frames))
-        return outputs.reshape(PITCHES, HEADS, POINTS_A_CALL)
+        self._leveller = Leveller()
+        self._columns = self.frames.T
+        self._rows = np.zeros((len(_TO_ROWS), FRAMES_A_CALL), np.float32)
+        self._amplitudes, self._levels = self._rows[:-1].reshape(-1), self._rows[-1].data
+        self._gain = np.zeros((), np.float32)
+        # The upper half of a float is precise to 1%, and so can look up its own logarithm's code.
+        self._upper_halves = self._amplitudes.view(np.uint16)[int(np.little_endian) :: 2]
+        amplitudes = (np.arange(_FINITE_HALVES, dtype=np.uint32) << 16 | 1 << 15).view(np.float32)
+        places = np.log1p(amplitudes) * self._to_codes + self._code_offset
+        self._code_of_half = self._codes.take(places.astype(np.intp), mode="clip")
+
+    def run(self) -> None:
+        _TO_ROWS.dot(self._columns, self._rows)
+        self._gain[()] = self._leveller.gain(sum(self._levels))
+        np.multiply(self._amplitudes, self._gain, self._amplitudes)
+        self._code_of_half.take(self._upper_halves, None, self._features, "clip")
+        self._invoke()
+        self._state[...] = self._next_state

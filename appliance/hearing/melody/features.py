@@ -56,25 +56,20 @@ def _to_axis() -> Floats:
 
 
 TO_AXIS = _to_axis()
-_TO_LEVEL = np.zeros((FRAMES_A_CALL, FRAME_SIZE), np.float32)
-_TO_LEVEL[:, SEMITONES] = 1 / (FRAMES_A_CALL * NOTES)
-_TO_LEVEL = _TO_LEVEL.reshape(-1)
 
 
-class MelodyFeatures:
+class Leveller:
+    """A feature is the `log1p` of a semitone of AXIS times this gain, which undoes the input's."""
+
     def __init__(self) -> None:
         self._calls = 0
         self._level = 0.0
 
-    def process(self, frames: Floats) -> Floats:
-        """From (FRAMES_A_CALL, FRAME_SIZE) to FEATURES: each semitone's frames in turn."""
-        features: Floats = TO_AXIS.dot(frames.T).ravel()
-        features *= self.gain(float(frames.ravel().dot(_TO_LEVEL)))
-        return np.log1p(features, features)
-
     def gain(self, level: float) -> float:
         """What to scale the next call's frames by, given their mean semitone."""
-        self._calls += 1
-        self._level += (level - self._level) / min(self._calls, LEVEL_CALLS)
-        self._level = max(self._level, LEAST_SHARE * level)
+        if self._calls < LEVEL_CALLS:
+            self._calls += 1
+        self._level += (level - self._level) / self._calls
+        if self._level < LEAST_SHARE * level:
+            self._level = LEAST_SHARE * level
         return 1 / (KNEE * self._level + QUIETEST)

@@ -89,7 +89,12 @@ def _outputs(model: ContourModel, frames: Floats) -> Floats:
     padded = np.zeros((length + -length % FRAMES_A_CALL, frames.shape[1]), np.float32)
     padded[: len(frames)] = frames
     calls = padded.reshape(-1, FRAMES_A_CALL, frames.shape[1])
-    outputs = np.array([model.process(call).T for call in calls]).reshape(-1, HEADS, PITCHES)
+    codes = np.zeros((len(calls), *model.codes.shape), np.int8)
+    for index, call in enumerate(calls):
+        model.frames[...] = call
+        model.run()
+        codes[index] = model.codes
+    outputs: Floats = model.values[codes.transpose(0, 3, 2, 1).reshape(-1, HEADS, PITCHES)]
     return outputs[: length // FRAMES_A_POINT]
 
 

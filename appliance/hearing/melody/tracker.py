@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from appliance.hearing.events import Event, Melody
-from appliance.hearing.frontend import FRAME_SIZE, FRAMES_A_STEP, Step
+from appliance.hearing.frontend import Step
 from appliance.hearing.melody.contour import (
     FIRST_POINT_S,
     ODDS,
@@ -18,7 +18,7 @@ from appliance.hearing.melody.contour import (
     POINTS_A_CALL,
     ContourModel,
 )
-from appliance.hearing.melody.features import FRAMES_A_CALL, LOWEST_PITCH, hz_of
+from appliance.hearing.melody.features import LOWEST_PITCH, hz_of
 from appliance.hearing.melody.singer import Singer
 from appliance.hearing.music import Tune
 
@@ -29,12 +29,16 @@ LEAP_ODDS = 0.8
 LEAST_CHANGE = 0.25
 """In semitones: less is no event."""
 
+_POINT_AGES_S = [(POINTS_A_CALL - n) * POINT_S - FIRST_POINT_S for n in range(POINTS_A_CALL)]
+
 
 class MelodyTracker:
     def __init__(self, models: Path) -> None:
-        self._model = ContourModel(models)
+        self._model = model = ContourModel(models)
+        self._first_step, self._second_step = np.split(model.frames, 2)
+        self._odds, self._codes = model.codes[:, ODDS], model.codes.data
+        self._values: list[float] = model.values.tolist()
         self._singer = Singer()
-        self._frames = np.zeros((FRAMES_A_CALL, FRAME_SIZE), np.float32)
         self._half_full = False
         self._row = 0
         self._pitch = 0.0
@@ -48,21 +52,22 @@ class MelodyTracker:
         """Adds to `events`. The model runs on every second step."""
         self._half_full = not self._half_full
         if self._half_full:
-            self._frames[:FRAMES_A_STEP] = step.frames
+            self._first_step[...] = step.frames
             return
-        self._frames[FRAMES_A_STEP:] = step.frames
-        outputs = self._model.process(self._frames)
-        value = outputs.item
-        for point, row in enumerate(outputs[:, ODDS].argmax(0).tolist()):
-            time_s = max(0.0, step.time_s + FIRST_POINT_S + (point - POINTS_A_CALL) * POINT_S)
-            odds, pitch, onset = value(row, ODDS, point), 0.0, 0.0
+        self._second_step[...] = step.frames
+        self._model.run()
+        codes, values, now_s = self._codes, self._values, step.time_s
+        for point, row in enumerate(self._odds.argmax(0).tolist()):
+            time_s = max(0.0, now_s - _POINT_AGES_S[point])
+            odds, pitch, onset = values[codes[row, ODDS, point]], 0.0, 0.0
             if playing and odds > (STOP_ODDS if self._pitch else START_ODDS):
-                leaps = self._pitch and abs(row - self._row) > 2
-                if not leaps or odds > value(self._row, ODDS, point) + LEAP_ODDS:
-                    self._row = row
-                offset = value(self._row, OFFSET, point) / OFFSETS_A_SEMITONE
-                pitch, onset = LOWEST_PITCH + self._row + offset, value(self._row, ONSET, point)
+                leaps = self._pitch and not -2 <= row - self._row <= 2
+                if leaps and odds <= values[codes[self._row, ODDS, point]] + LEAP_ODDS:
+                    row = self._row
+                self._row = row
+                pitch = LOWEST_PITCH + row + values[codes[row, OFFSET, point]] / OFFSETS_A_SEMITONE
+                onset = values[codes[row, ONSET, point]]
             if abs(pitch - self._pitch) > LEAST_CHANGE:
                 self._pitch = pitch
-                events.append(Melody(time_s, step.time_s, round(pitch and hz_of(pitch), 2)))
+                events.append(Melody(time_s, now_s, pitch and hz_of(pitch)))
             self._singer.hear(time_s, pitch, onset)

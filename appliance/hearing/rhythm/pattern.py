@@ -20,7 +20,9 @@ SLICES_HZ = ((25, 75, 135), (300, 600, 1000, 1600, 2500), (5000, 6200, 7600))
 keep the bass line out of the snare's, and the snare out of the hats'."""
 EARLY = 0.4
 """A step begins so much of its length early, which leaves the larger part for swing."""
-HEARD_AFTER_S = 0.012
+HEARD_AFTER_S = 0.017
+RISE_FRAMES = 2
+"""An attack may fall across two frames, and would measure weaker for it in either."""
 LEAST_SHARE = 0.12
 """A band that is struck less than this share of the hardest is not turned up to fill the scale."""
 
@@ -42,18 +44,18 @@ _INTO_SLICES, _INTO_BANDS = _slices()
 
 
 def rises_in(frames: Floats) -> Floats:
-    """How much each band rose into each frame but the first, shaped (frames - 1, 3).
+    """How much each band rose from each frame, shaped (frames - RISE_FRAMES, 3).
 
     The square root lets quiet hits count, and unlike a logarithm needs no level to go by.
     """
     levels = np.sqrt(frames.dot(_INTO_SLICES))
-    rises: Floats = np.maximum(levels[1:] - levels[:-1], 0).dot(_INTO_BANDS)
+    rises: Floats = np.maximum(levels[RISE_FRAMES:] - levels[:-RISE_FRAMES], 0).dot(_INTO_BANDS)
     return rises
 
 
 def first_rises(steps_s: NDArray[np.float64]) -> NDArray[np.intp]:
     """For steps that begin at those times, the index of each one's first rise."""
-    return ((steps_s + HEARD_AFTER_S) * FRAMES_A_SECOND - 1.0).astype(np.intp)
+    return ((steps_s + HEARD_AFTER_S) * FRAMES_A_SECOND - RISE_FRAMES).astype(np.intp)
 
 
 def full_scale(peaks: list[float]) -> list[float]:

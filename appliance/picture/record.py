@@ -22,6 +22,8 @@ class Record:
         self.peaks = array("f")
         """Of the sound, 0 to 1."""
         self.valence, self.arousal, self.tension = array("f"), array("f"), array("f")
+        self.melody = array("f")
+        """The note's height from 0 to 1, or NaN in a rest."""
         self.beats: list[tuple[int, bool, bool]] = []
         """The frame, whether it is a downbeat, and whether it is sure."""
         self.sections: Runs = []
@@ -48,6 +50,7 @@ class Record:
         self.valence.append(character.valence)
         self.arousal.append(character.arousal)
         self.tension.append(form.tension)
+        self.melody.append(music.melody.height if music.melody.hz else np.nan)
         beat = int(clock.beats_into_bar_at((frame + 0.5) / self.rate_hz))
         apart = not self.beats or (frame - self.beats[-1][0]) / self.rate_hz > clock.period_s / 2
         if beat != self._beat and apart and music.playing and clock.confidence > 0:

@@ -54,7 +54,7 @@ class _Sheet:
         rig = record.patch.rig
         strip = min(26, max(4, STRIPS_HEIGHT // max(1, len(rig))))
         self._heights = [max(strip, min(2 * lamp.pixels, 2 * strip)) for lamp in rig]
-        self.image = Image.new("RGB", (WIDTH, 900 + 2 * (sum(self._heights) + len(rig))), BACK)
+        self.image = Image.new("RGB", (WIDTH, 1100 + 2 * (sum(self._heights) + len(rig))), BACK)
         self._draw = ImageDraw.Draw(self.image)
         self._font = ImageFont.load_default(13)
         self.y = 0
@@ -74,6 +74,7 @@ class _Sheet:
         self._waveform(56 if whole else 36)
         self._beats()
         self._names("section", record.sections)
+        self._melody()
         if whole:
             self._mood()
             self._names("genre", record.genres)
@@ -82,7 +83,7 @@ class _Sheet:
         light = self._light()
         self._strips(light)
         if any(lamp.moves for lamp in record.patch.rig):
-            self._pans()
+            self._aims()
         return light
 
     def _x(self, frame: float) -> int:
@@ -161,6 +162,15 @@ class _Sheet:
             if values.any():
                 self._curve(2 * values - 1 if name == "tension" else values, top, 54, colour)
 
+    def _melody(self) -> None:
+        heights = np.array(self._record.melody)[self._firsts]
+        if np.isnan(heights).all():
+            return
+        top = self._lane("melody", 30)
+        for x in np.flatnonzero(~np.isnan(heights)).tolist():
+            y = top + 27 - round(26 * float(heights[x]))
+            self._draw.line((LEFT + x, y, LEFT + x, y + 1), TEXT)
+
     def _curve(self, values: ArrayLike, top: int, height: int, colour: str) -> None:
         ys = top + height / 2 - np.clip(values, -1, 1) * (height / 2 - 2)
         self._draw.line(list(enumerate(ys.tolist(), LEFT)), colour, 1)
@@ -188,11 +198,14 @@ class _Sheet:
             first += lamp.pixels
         self.y += 3
 
-    def _pans(self) -> None:
+    def _aims(self) -> None:
         patch = self._record.patch
-        top = self._lane("pan", 40)
         heads = [index for index, lamp in enumerate(patch.rig) if lamp.moves]
-        pans = aims_of(patch, self._record.frames[self._firsts])[:, heads, 0]
-        pans /= max(float(np.abs(pans).max()), 0.1)
-        self._curve(pans[:, -1], top, 40, "#5bc0eb")
-        self._curve(pans[:, 0], top, 40, TEXT)
+        aims = aims_of(patch, self._record.frames[self._firsts])[:, heads]
+        # A tilt rests off the middle of its travel, so it is drawn round its own.
+        aims[..., 1] -= (aims[..., 1].min() + aims[..., 1].max()) / 2
+        for name, angles in (("pan", aims[..., 0]), ("tilt", aims[..., 1])):
+            top = self._lane(name, 40)
+            angles /= max(float(np.abs(angles).max()), 0.1)
+            self._curve(angles[:, -1], top, 40, "#5bc0eb")
+            self._curve(angles[:, 0], top, 40, TEXT)

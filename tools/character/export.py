@@ -42,11 +42,17 @@ def _dense(values: Any, weight: Any, bias: Any) -> Any:
 
 
 def _one_block(student: Student, head: Linear, features: Any, state: Any) -> tuple[Any, Any]:
-    values = tf.reshape(tf.slice(features, [0, 0], [1, PICTURE]), [1, BLOCK_FRAMES, MEL_BANDS, 1])
+    # The first layer takes the bands of one stride as channels: the same sums in half the time.
+    stride = student.convolutions[0].stride[1]
+    shape = [1, BLOCK_FRAMES, MEL_BANDS // stride, stride]
+    values = tf.reshape(tf.slice(features, [0, 0], [1, PICTURE]), shape)
     pools = []
     for index, convolution in enumerate(student.convolutions):
         kernel, bias = (each.numpy() for each in convolution.folded())
-        values = tf.nn.conv2d(values, kernel, list(convolution.stride), "VALID")
+        strides = list(convolution.stride)
+        if index == 0:
+            kernel, strides[1] = kernel.reshape(len(kernel), -1, stride, len(bias)), 1
+        values = tf.nn.conv2d(values, kernel, strides, "VALID")
         values = tf.nn.relu6(tf.nn.bias_add(values, bias))
         if index >= 2:
             whole = list(values.shape[1:3])

@@ -13,6 +13,7 @@ import torch
 from appliance.hearing.frontend import Floats
 from appliance.hearing.model import sealed
 from tools.training.network import Network
+from tools.training.rescaling import without_rescaling
 
 OUTLIERS = 1e-4
 """The share of a channel's values that may lie beyond its int8 range."""
@@ -100,7 +101,7 @@ def to_int8(
     converter.representative_dataset = calibration
     converter.target_spec.supported_ops = [tf.lite.OpsSet.TFLITE_BUILTINS_INT8]
     converter.inference_input_type = converter.inference_output_type = tf.int8
-    return sealed(converter.convert())
+    return sealed(without_rescaling(converter.convert()))
 
 
 def export(network: Network, features: Floats, path: Path) -> None:

@@ -18,18 +18,24 @@ class ChannelMixer:
 
     def __init__(self, channels: int) -> None:
         self._weights = np.full(channels, 1 / channels, np.float32)
-        self._covariance = np.zeros((channels, channels))
+        self._covariance = [[0.0] * channels for _ in range(channels)]
+        self._columns = np.ones((0, channels + 1))
 
     def study(self, samples: Samples) -> None:
         """Check the polarities against these samples. A few looks a second are enough."""
         if len(self._weights) == 1:
             return
-        rows = samples.T.astype(np.float64, order="C")
-        rows -= rows.sum(axis=1, keepdims=True) / len(samples)
-        self._covariance = MEMORY * self._covariance + rows @ rows.T
-        power = self._covariance.diagonal().tolist()
+        # With a column of ones, one product gives the sums too, and so the DC offsets.
+        if len(self._columns) != len(samples):
+            self._columns = np.ones((len(samples), len(self._weights) + 1), order="F")
+        self._columns[:, :-1] = samples
+        *products, sums = self._columns.T.dot(self._columns).tolist()
+        for row, new, own in zip(self._covariance, products, sums, strict=False):
+            for channel, old in enumerate(row):
+                row[channel] = MEMORY * old + new[channel] - own * sums[channel] / len(samples)
+        power = [max(row[channel], 0.0) for channel, row in enumerate(self._covariance)]
         loudest = power.index(max(power))
-        for channel, shared in enumerate(self._covariance[loudest].tolist()):
+        for channel, shared in enumerate(self._covariance[loudest]):
             as_mixed = shared if self._weights[channel] * self._weights[loudest] > 0 else -shared
             if as_mixed < ANTIPHASE * (power[channel] * power[loudest]) ** 0.5:
                 self._weights[channel] *= -1
@@ -39,3 +45,6 @@ class ChannelMixer:
             return samples[:, 0]
         mono: NDArray[np.float32] = samples.dot(self._weights)
         return mono
+
+    def mix_into(self, samples: Samples, mono: NDArray[np.float32]) -> None:
+        samples.dot(self._weights, mono)

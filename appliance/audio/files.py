@@ -36,6 +36,7 @@ class FileSource:
         frames: int = self._decoder.frames
         self.duration_s = frames / self.rate_hz if 0 < frames < _UNKNOWN_FRAMES else None
         """None where the file does not say."""
+        self._subtype, self._noisy = self._decoder.subtype, self._decoder.format == "MP3"
         self._frames_given = 0
         self._blocks = self._cut_into_blocks()
         if not LOWEST_RATE_HZ <= self.rate_hz <= HIGHEST_RATE_HZ:
@@ -76,14 +77,17 @@ class FileSource:
     def _cut_into_blocks(self) -> Generator[Samples, None, None]:
         length = block_frames(self.rate_hz)
         chunk_frames = length * max(CHUNK_SAMPLES // (length * self.channels), 1)
-        floats = self._decoder.subtype in ("FLOAT", "DOUBLE")
+        floats = self._subtype in ("FLOAT", "DOUBLE")
         while True:
             chunk, failed = self._decode(chunk_frames)
             numbers = _leading_numbers(chunk) if floats else chunk
-            for start in range(0, len(numbers), length):
-                block = numbers[start : start + length]
-                self._frames_given += len(block)
+            whole = len(numbers) - len(numbers) % length
+            for block in numbers[:whole].reshape(-1, length, self.channels):
+                self._frames_given += length
                 yield block
+            if whole < len(numbers):
+                self._frames_given += len(numbers) - whole
+                yield numbers[whole:]
             if len(numbers) < len(chunk):
                 raise self._error(
                     f"damaged at {self.position_s:.1f} s: a sample is NaN or infinite"
@@ -95,13 +99,18 @@ class FileSource:
 
     def _decode(self, frames: int) -> tuple[Samples, bool]:
         """The next chunk, and whether the decoder gave up in it."""
-        chunk = np.empty((frames, self.channels), np.float32)
-        noisy = self._decoder.format == "MP3"
+        # libsndfile turns 16 bits into floats one at a time, and reads them in small pieces.
+        kind = "int16" if self._subtype == "PCM_16" else "float32"
+        chunk = np.empty((frames, self.channels), kind)
         try:
-            with quiet_stderr() if noisy else contextlib.nullcontext():
-                return chunk[: self._decoder.buffer_read_into(chunk.data, "float32")], False
+            with quiet_stderr() if self._noisy else contextlib.nullcontext():
+                count, failed = self._decoder.buffer_read_into(chunk.data, kind), False
         except soundfile.SoundFileError:
-            return chunk[:0], True
+            count, failed = 0, True
+        samples = chunk[:count].astype(np.float32, copy=False)
+        if kind == "int16":
+            samples *= 2.0**-15
+        return samples, failed
 
     def _fault_at_end(self, *, failed: bool) -> BadInput | None:
         where = f"after {self.position_s:.1f} s"

@@ -22,18 +22,27 @@ class LevelMeter:
         self._unread: deque[Samples] = deque(maxlen=stretches)
         self._powers: deque[float] = deque(maxlen=stretches)
         self._clipped: deque[float] = deque(maxlen=stretches)
+        self._reading = (SILENCE_DBFS, False)
 
     def add(self, samples: Samples) -> None:
         self._unread.append(samples.copy())
 
     def read(self) -> tuple[float, bool]:
         """The RMS of the loudest channel in dBFS, less any DC offset, and whether it clips."""
-        while self._unread:
-            rows = self._unread.popleft().T.copy()
-            self._powers.append(float(rows.var(axis=1).max()))
-            self._clipped.append(float((np.abs(rows) >= FULL_SCALE).mean(axis=1).max()))
-        if not any(self._powers):
-            return SILENCE_DBFS, False
-        count = len(self._powers)
-        level_dbfs = max(SILENCE_DBFS, 10 * math.log10(sum(self._powers) / count))
-        return level_dbfs, sum(self._clipped) / count > CLIPPED_SHARE
+        if self._unread:
+            while self._unread:
+                self._measure(self._unread.popleft())
+            count, power = len(self._powers), sum(self._powers)
+            level_dbfs = 10 * math.log10(power / count) if power else SILENCE_DBFS
+            clipping = bool(power) and sum(self._clipped) / count > CLIPPED_SHARE
+            self._reading = max(SILENCE_DBFS, level_dbfs), clipping
+        return self._reading
+
+    def _measure(self, samples: Samples) -> None:
+        power, clipped, count = 0.0, 0, len(samples)
+        for row in samples.T.copy():
+            clipped = max(clipped, int(np.count_nonzero(np.abs(row) >= FULL_SCALE)))
+            row -= float(row.sum()) / count
+            power = max(power, float(row.dot(row)))
+        self._powers.append(power / count)
+        self._clipped.append(clipped / count)

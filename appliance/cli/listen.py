@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import fields
+from functools import cache
+from operator import attrgetter
 
 from appliance.audio.files import FileSource
 from appliance.cli.main import EXIT_BAD_INPUT, complain
 from appliance.cli.progress import Progress, minutes
-from appliance.cli.timeline import Timeline
 from appliance.errors import BadInput
 from appliance.hearing.events import Event
 from appliance.hearing.listener import Listener
@@ -19,6 +21,7 @@ from appliance.reading.words import printable
 
 DECIMALS = 5
 BLOCKS_A_PROGRESS_CHECK = 50
+_NUMBERS = {"float": f"%.{DECIMALS}f", "int": "%d"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,25 +29,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files", nargs="+", metavar="FILE", help="WAV, AIFF, AU, FLAC, Ogg, Opus or MP3"
     )
     parser.add_argument("--json", action="store_true", help="every event, one JSON object a line")
+    parser.add_argument(
+        "--library", action="store_true", help="follow a track of the library once it is known"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     report = _print_events if args.json else _print_timeline
     warned: set[str] = set()
     code = 0
-    for name in args.files:
-        try:
-            with FileSource(name) as source:
-                report(name, source, _hear(name, source, warned))
-        except BadInput as error:
-            sys.stdout.flush()
-            complain(str(error))
-            code = EXIT_BAD_INPUT
+    with _listeners(library=args.library) as new_listener:
+        for name in args.files:
+            try:
+                with FileSource(name) as source:
+                    report(name, source, _hear(name, source, new_listener(source.rate_hz), warned))
+            except BadInput as error:
+                sys.stdout.flush()
+                complain(str(error))
+                code = EXIT_BAD_INPUT
     return code
 
 
-def _hear(name: str, source: FileSource, warned: set[str]) -> Iterator[Event]:
-    listener = Listener(source.rate_hz)
+def _listeners(*, library: bool) -> contextlib.AbstractContextManager[Callable[[int], Listener]]:
+    if not library:
+        return contextlib.nullcontext(Listener)
+    from appliance.library.recognition.offline import open_listeners
+
+    return open_listeners()
+
+
+def _hear(name: str, source: FileSource, listener: Listener, warned: set[str]) -> Iterator[Event]:
     shares_terminal = sys.stdout.isatty()
     _warn(listener, warned)
     with Progress(name, source.duration_s) as progress:
@@ -66,15 +80,31 @@ def _warn(listener: Listener, warned: set[str]) -> None:
 
 
 def _print_events(name: str, source: FileSource, events: Iterator[Event]) -> None:
+    start = f'{{"file": {json.dumps(name)}'
     for event in events:
-        line: dict[str, object] = {"file": name, "type": event.type}
-        for field in fields(event):
-            value = getattr(event, field.name)
-            line[field.name] = round(value, DECIMALS) if isinstance(value, float) else value
-        print(json.dumps(line))
+        template, read, others = _layout(type(event))
+        values = read(event)
+        if others:
+            values = tuple(json.dumps(v) if n in others else v for n, v in enumerate(values))
+        print(start + template % values, end="")
+
+
+@cache
+def _layout(kind: type[Event]) -> tuple[str, Callable[[Event], tuple[object, ...]], set[int]]:
+    """The rest of a line, what reads its values, and which of those are no numbers.
+
+    json's encoder would take several times as long.
+    """
+    names = [field.name for field in fields(kind)]
+    marks = [_NUMBERS.get(str(field.type), "%s") for field in fields(kind)]
+    pairs = "".join(f', "{name}": {mark}' for name, mark in zip(names, marks, strict=True))
+    others = {place for place, mark in enumerate(marks) if mark == "%s"}
+    return f', "type": "{kind.type}"{pairs}}}\n', attrgetter(*names), others
 
 
 def _print_timeline(name: str, source: FileSource, events: Iterator[Event]) -> None:
+    from appliance.cli.timeline import Timeline
+
     timeline = Timeline(events)
     channels = {1: "mono", 2: "stereo"}.get(source.channels, f"{source.channels} channels")
     print(f"{printable(name)}: {minutes(source.position_s)}, {source.rate_hz} Hz, {channels}")

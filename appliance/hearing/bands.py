@@ -41,19 +41,21 @@ class BandFollower:
         if count <= FRAMES_A_STEP:  # The window is still filling.
             averages[:] = envelopes[:] = amplitudes
             return False
-        usual = sum(averages)
-        self._floor = floor = max(QUIETEST, LEAST_SHARE * usual)
-        pace = 1 / min(count - FRAMES_A_STEP + 1, AVERAGE_FRAMES)
-        for band, amplitude in enumerate(amplitudes):
-            average, envelope = averages[band], envelopes[band]
+        usual = averages[0] + averages[1] + averages[2]
+        self._floor = floor = LEAST_SHARE * usual if LEAST_SHARE * usual > QUIETEST else QUIETEST
+        heard = count - FRAMES_A_STEP + 1
+        pace = 1 / (heard if heard < AVERAGE_FRAMES else AVERAGE_FRAMES)
+        for band in (0, 1, 2):
+            amplitude, average, envelope = amplitudes[band], averages[band], envelopes[band]
             rise = (amplitude - envelope) / (average if average > floor else floor)
             if rise > ONSET_RISES[band]:
                 self._mark_onset(band, rise)
             averages[band] = average + pace * (amplitude - average)
             envelopes[band] = (
-                amplitude if rise > 0 else amplitude + ENVELOPE_KEEP * (envelope - amplitude)
+                amplitude if rise > 0.0 else amplitude + ENVELOPE_KEEP * (envelope - amplitude)
             )
-        return sum(amplitudes) > STARTLING_RATIO * usual + STARTLING_AMPLITUDE
+        total = amplitudes[0] + amplitudes[1] + amplitudes[2]
+        return total > STARTLING_RATIO * usual + STARTLING_AMPLITUDE
 
     def bands(self, playing: bool) -> list[Band]:
         """Low, mid and high. While nothing plays they rest, so that hiss drives no light."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,19 +18,21 @@ from appliance.hearing.beat.tracker import BeatTracker
 from appliance.hearing.character.sense import CharacterSense
 from appliance.hearing.events import Event
 from appliance.hearing.form.tracker import FormTracker
-from appliance.hearing.frontend import (
-    FRAME_SIZE,
-    FRAMES_A_STEP,
-    LOW_MID_HIGH,
-    FrontEnd,
-    Step,
-)
+from appliance.hearing.frontend import FRAMES_A_STEP, LOW_MID_HIGH, Floats, FrontEnd, Step
+from appliance.hearing.melody.tracker import MelodyTracker
 from appliance.hearing.model import ModelError, shipped_models
-from appliance.hearing.music import BeatClock, Form, Music
+from appliance.hearing.music import BeatClock, Form, Music, Tune
 from appliance.hearing.presence import Presence
+from appliance.hearing.rhythm.tracker import RhythmTracker
 
 LEVEL_STEPS = 12
-FRAMES_A_CHANNEL_CHECK = 25
+STEPS_A_CHANNEL_CHECK = 6
+SHEDDABLE = ("melody", "genre", "mood")
+"""What hearing can do without, in the order in which a slow board gives it up."""
+
+_Tracker = TypeVar("_Tracker")
+_FLOAT = np.dtype(np.float32)
+_NO_CLOCK, _NO_FORM, _NO_TUNE = BeatClock(), Form(), Tune()
 
 
 class Listener:
@@ -50,34 +53,39 @@ class Listener:
         self._meter = LevelMeter(LEVEL_STEPS)
         self._bands = BandFollower()
         self._presence = Presence()
-        self._frames = np.zeros((FRAMES_A_STEP, FRAME_SIZE), np.float32)
+        self._idle = True
+        """As of the last step, so that reading `music` between steps changes nothing."""
         self._left_over: Samples | None = None
-        self._beats: BeatTracker | None = None
-        try:
-            self._beats = BeatTracker(models or shipped_models(), tempo_range)
-        except ModelError as error:
-            self.problems.append(str(error))
-        self._character = CharacterSense(models or shipped_models())
+        self._shed: tuple[str, ...] = ()
+        folder = models or shipped_models()
+        self._beats = self._load(lambda: BeatTracker(folder, tempo_range))
+        self._character = CharacterSense(folder)
         self.problems += self._character.problems
-        self._form: FormTracker | None = None
-        try:
-            self._form = FormTracker(models or shipped_models())
-        except ModelError as error:
-            self.problems.append(str(error))
+        self._form = self._load(lambda: FormTracker(folder))
+        self._melody = self._heeded_melody = self._load(lambda: MelodyTracker(folder))
+        self._rhythm = RhythmTracker()
 
     def process(self, samples: Samples) -> list[Event]:
         """Hear the next block, of any length, and return what was decided during it."""
+        samples = np.ascontiguousarray(samples, _FLOAT)
         if samples.ndim == 1:
             samples = samples[:, None]
         if self._left_over is not None:
             samples = np.concatenate([self._left_over, samples])
+        elif len(samples) == self._front_end.next_hop:
+            return self._hear_hop(samples)
         events: list[Event] = []
         start = 0
         while (end := start + self._front_end.next_hop) <= len(samples):
-            self._hear_hop(samples[start:end], events)
+            events += self._hear_hop(samples[start:end])
             start = end
         self._left_over = samples[start:].copy() if start < len(samples) else None
         return events
+
+    def catch_up(self) -> None:
+        """Bring the bands up to the last hop, which otherwise waits for its step or for `music`."""
+        if self._front_end.waiting:
+            self._hear_frames()
 
     def tap(self, time_s: float) -> None:
         """The owner tapped at that moment of the audio: first a downbeat, then each beat."""
@@ -85,11 +93,27 @@ class Listener:
             self._beats.tap(time_s)
 
     @property
+    def tapped(self) -> bool:
+        """The owner's taps rule the clock."""
+        return self._beats is not None and self._beats.tapped
+
+    @property
+    def shed(self) -> tuple[str, ...]:
+        """The first so many of SHEDDABLE. They are not worked out, and rest in `music`."""
+        return self._shed
+
+    @shed.setter
+    def shed(self, parts: tuple[str, ...]) -> None:
+        self._shed = parts
+        self._heeded_melody = None if "melody" in parts else self._melody
+        self._character.shed(genre="genre" in parts, mood="mood" in parts)
+
+    @property
     def music(self) -> Music:
-        playing = self._presence.playing
+        self.catch_up()
+        playing, clock = self._presence.playing, self._clock()
         level_dbfs, clipping = self._meter.read()
         low, mid, high = self._bands.bands(playing)
-        clock = self._beats.clock if self._beats else BeatClock()
         return Music(
             time_s=self._front_end.time_s,
             playing=playing,
@@ -100,40 +124,68 @@ class Listener:
             loudness=self._presence.loudness,
             level_dbfs=level_dbfs,
             clipping=clipping,
-            form=self._form.form if self._form else Form(),
+            form=self._form.form if self._form else _NO_FORM,
             character=self._character.character,
+            melody=self._heeded_melody.tune if self._heeded_melody else _NO_TUNE,
+            rhythm=self._rhythm.rhythm,
         )
 
-    def _hear_hop(self, hop: Samples, events: list[Event]) -> None:
-        count = self._front_end.frame_count
-        if self._mixer is None:
-            self._mixer = ChannelMixer(hop.shape[1])
-        if count % FRAMES_A_CHANNEL_CHECK == 0 or not self._presence.playing:
-            self._mixer.study(hop)
-        frame = self._front_end.process(self._mixer.mix(hop))
-        if self._bands.process(frame[LOW_MID_HIGH].tolist()):
-            self._presence.wake()
-        self._frames[count % FRAMES_A_STEP] = frame
-        if count % FRAMES_A_STEP == FRAMES_A_STEP - 1:
-            self._meter.add(hop)
-            events += self._hear_step(Step(self._front_end.time_s, self._frames.copy()))
+    def _load(self, make: Callable[[], _Tracker]) -> _Tracker | None:
+        try:
+            return make()
+        except ModelError as error:
+            self.problems.append(str(error))
+            return None
+
+    def _clock(self) -> BeatClock:
+        return self._beats.clock if self._beats else _NO_CLOCK
+
+    def _hear_hop(self, hop: Samples) -> list[Event]:
+        front_end, mixer = self._front_end, self._mixer
+        count = front_end.frame_count
+        if mixer is None:
+            mixer = self._mixer = ChannelMixer(hop.shape[1])
+            mixer.study(hop)
+            front_end.hold(mixer.mix(hop))
+        elif self._idle or not count % (STEPS_A_CHANNEL_CHECK * FRAMES_A_STEP):
+            mixer.study(hop)
+        mixer.mix_into(hop, front_end.room())
+        if (count + 1) % FRAMES_A_STEP:
+            return []
+        self._meter.add(hop)
+        return self._hear_step(Step(front_end.time_s, self._hear_frames()))
+
+    def _hear_frames(self) -> Floats:
+        front_end = self._front_end
+        waiting = front_end.waiting
+        first = (front_end.frame_count - waiting) % FRAMES_A_STEP
+        frames = front_end.frames()
+        for amplitudes in frames[first : first + waiting, LOW_MID_HIGH].tolist():
+            if self._bands.process(amplitudes):
+                self._presence.wake()
+        return frames
 
     def _hear_step(self, step: Step) -> list[Event]:
-        events: list[Event] = []
         self._presence.process(step)
+        playing = self._presence.playing
+        self._idle = not playing
         beat = self._beats.process(step) if self._beats else None
-        if beat and self._presence.playing:
-            events.append(beat)
+        events: list[Event] = [beat] if beat and playing else []
         if self._form and self._form.gather(step):
             self._hear_form(self._form, step, events)
-        events += self._character.process(step, self._presence.playing)
+        events += self._character.process(step, playing)
+        if self._heeded_melody:
+            self._heeded_melody.process(step, playing, events)
+        if self._rhythm.gather(step):
+            genres = self._character.character.genres
+            self._rhythm.process(step.time_s, self._clock(), genres, playing=playing)
         if self.on_step:
-            self.on_step(step, self._presence.playing, events)
+            self.on_step(step, playing, events)
         return events
 
     def _hear_form(self, tracker: FormTracker, step: Step, events: list[Event]) -> None:
         tracks = tracker.form.track_count
-        clock = self._beats.clock if self._beats else BeatClock()
-        events += tracker.process(step.time_s, clock, playing=self._presence.playing)
+        events += tracker.process(step.time_s, self._clock(), playing=self._presence.playing)
         if tracker.form.track_count != tracks:
             self._character.new_track()
+            self._rhythm.new_track()

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import ctypes
 import zlib
 from importlib import import_module, resources
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from appliance.audio.decoder import quiet_stderr
 from appliance.errors import BeatbeamError
@@ -59,29 +61,54 @@ class StreamingModel:
             interpreter = load_interpreter(path)
             features, state = _by_size(interpreter.get_input_details(), inputs)
             result, next_state = _by_size(interpreter.get_output_details(), outputs)
+            buffers = _buffers(interpreter, [features, state, result, next_state])
         except OSError as error:
             raise ModelError(f"model {path.name} cannot be read: {error.strerror}") from error
         except (ImportError, ValueError, RuntimeError) as error:
             reason = " ".join(str(error).split())
             raise ModelError(f"model {path.name} cannot be loaded: {reason}") from error
         self._invoke = interpreter.invoke
-        self._features, self._state, self._result, self._next_state = (
-            interpreter.tensor(tensor["index"]) for tensor in (features, state, result, next_state)
-        )
+        self._features, self._state, self._result, self._next_state = buffers
         scale, zero = features["quantization"]
-        self._to_codes, self._code_offset = np.float32(1 / scale), np.float32(zero + 128.5)
+        self._to_codes, self._code_offset = (
+            np.array(value, np.float32) for value in (1 / scale, zero + 128.5)
+        )
+        self._scaled, self._places = np.zeros(inputs, np.float32), np.zeros(inputs, np.intp)
         self._codes = np.arange(-128, 128).astype(np.int8)
         scale, zero = result["quantization"]
         self._values = ((np.arange(256).astype(np.int8) - float(zero)) * scale).astype(np.float32)
-        self._state()[:] = state["quantization"][1]
+        self._state[...] = state["quantization"][1]
 
     def process(self, features: Floats) -> Floats:
-        places = (features * self._to_codes + self._code_offset).astype(np.intp)
-        self._codes.take(places, mode="clip", out=self._features()[0])
+        scaled = self._scaled
+        np.multiply(features, self._to_codes, scaled)
+        np.add(scaled, self._code_offset, scaled)
+        self._places[...] = scaled
+        self._codes.take(self._places, None, self._features, "clip")
         self._invoke()
-        self._state()[:] = self._next_state()
-        values: Floats = self._values.take(self._result()[0])
+        self._state[...] = self._next_state
+        values: Floats = self._values.take(self._result)
         return values
+
+
+def _buffers(interpreter: Any, tensors: list[dict[str, Any]]) -> list[NDArray[np.int8]]:
+    """Flat views of the tensors, good for as long as the interpreter lives.
+
+    The runtime's own views must be fetched anew after each run, in case a tensor has changed its
+    size and moved. Ours have fixed sizes, which a trial run confirms.
+    """
+
+    def addresses() -> list[int]:
+        return [interpreter.tensor(tensor["index"])().ctypes.data for tensor in tensors]
+
+    before = addresses()
+    interpreter.invoke()
+    if addresses() != before or any(-1 in tensor["shape_signature"] for tensor in tensors):
+        raise ValueError("its tensors do not keep their size")
+    return [
+        np.frombuffer((ctypes.c_int8 * int(tensor["shape"].prod())).from_address(address), np.int8)
+        for tensor, address in zip(tensors, before, strict=True)
+    ]
 
 
 def _by_size(tensors: list[dict[str, Any]], size: int) -> list[dict[str, Any]]:

@@ -39,10 +39,12 @@ SETTLE_S = 3.0
 """So much movement makes music of a sound, and earns it that patience."""
 LOUDNESS_STEPS = round(1 / STEP_S)
 USUAL_STEPS = round(30 / STEP_S)
+_LEAST_GROUP = QUIETEST / GROUPS / 8
+_ALL_FRAMES = np.ones(FRAMES_A_STEP, np.float32)
 
 
 def _holds_notes(step: Step, level: float) -> bool:
-    notes = sorted(step.frames[:, ABOVE_HUM].sum(axis=0).tolist())
+    notes = sorted(_ALL_FRAMES.dot(step.frames)[ABOVE_HUM].tolist())
     return bool(notes[-2] > 4 * notes[len(notes) // 4] and notes[-2] > 0.04 * FRAMES_A_STEP * level)
 
 
@@ -53,13 +55,13 @@ class Presence:
         width = MEL_BANDS // GROUPS
         pool = np.zeros((FRAME_SIZE, GROUPS), np.float32)
         pool[np.arange(MEL_BANDS), np.arange(MEL_BANDS) // width] = 1 / FRAMES_A_STEP
-        self._pool = np.tile(pool, (FRAMES_A_STEP, 1))
+        self._pool = pool
         edges = mel_edges_hz()
         bins = (edges[width + 1 :: width] - edges[1:-1:width]) * WINDOW_S
         # Measured on noise: the variance of a group's amplitude is about 0.3 over its bins.
-        self._by_chance = (bins / 0.3 / GROUPS).astype(np.float32)
+        self._by_chance: list[float] = (2 * bins / 0.3 / GROUPS).tolist()
         self._steps = 0
-        self._average = np.zeros(GROUPS, np.float32)
+        self._average = [0.0] * GROUPS
         self._wander = 0.0
         self._still_s = float("inf")
         self._moved_s = 0.0
@@ -73,8 +75,8 @@ class Presence:
         self.playing = True
 
     def process(self, step: Step) -> None:
-        groups = step.frames.reshape(-1).dot(self._pool)
-        level = float(groups.sum())
+        groups = _ALL_FRAMES.dot(step.frames).dot(self._pool).tolist()
+        level = sum(groups)
         self._still_s += STEP_S
         moves = self._moves(groups) and level > max(QUIETEST, FADED_SHARE * self._recent)
         doubtful = self._still_s > HOLD_S / 2 and level > QUIETEST_CHORD
@@ -96,15 +98,17 @@ class Presence:
             self._moved_s = self.loudness = 0.0
             self._usual_steps = min(self._usual_steps, LOUDNESS_STEPS)
 
-    def _moves(self, groups: np.ndarray) -> bool:
+    def _moves(self, groups: list[float]) -> bool:
         self._steps += 1
         if self._steps <= 2:  # The window is still filling during the first.
             self._average = groups
             return False
-        change = groups - self._average
-        self._average = self._average + 0.3 * change
-        # Only rises count: the end of the music is no reason to go on.
-        rise = np.maximum(change, 0) / (self._average + QUIETEST / GROUPS / 8)
-        wander = 2 * float((rise * rise).dot(self._by_chance))
+        averages, wander = self._average, 0.0
+        for group, amplitude in enumerate(groups):
+            change = amplitude - averages[group]
+            averages[group] = average = amplitude - 0.7 * change
+            if change > 0.0:  # The end of the music is no reason to go on.
+                rise = change / (average + _LEAST_GROUP)
+                wander += rise * rise * self._by_chance[group]
         self._wander += 0.35 * (min(wander, 4 * MOVING) - self._wander)
         return self._wander > MOVING and wander > MOVING

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
 
-from appliance.hearing.frontend import MEL, SEMITONES, FrontEnd, mel_edges_hz
+from appliance.demo.music import STEADY, synthesise
+from appliance.hearing.frontend import MEL, SEMITONES, Analyser, FrontEnd, mel_edges_hz
 from appliance.hearing.spectrum import LowSpectrum
 
 
@@ -24,6 +26,25 @@ def test_every_rate_gives_the_frames_that_the_models_were_trained_on(rate_hz):
     assert frames_of(chord, rate_hz)[0][-1] == pytest.approx(
         expected, abs=0.03 * float(expected.max())
     )
+
+
+@pytest.mark.parametrize("rate_hz", [44100, 48000, 96000])
+def test_thinning_the_samples_moves_no_band_by_more_than_a_per_cent(rate_hz):
+    music = synthesise(1, rate_hz=rate_hz, arrangement=STEADY).samples[:, 0]
+    thinned = frames_of(lambda time_s: music[np.rint(time_s * rate_hz).astype(int)], rate_hz, 50)[0]
+    analyser = Analyser(rate_hz)
+    windows = sliding_window_view(np.pad(music, (analyser.size, 0)), analyser.size)
+    whole = analyser.frames(windows[:: rate_hz // 50][4:51])
+    assert thinned[3:] == pytest.approx(whole, rel=0.01, abs=0.002 * float(whole[:, MEL].mean()))
+
+
+@pytest.mark.parametrize("hz", [14_500, 17_000, 21_000])
+def test_a_tone_above_the_thinned_rates_half_does_not_fold_back(hz):
+    loud, folded = (
+        frames_of(lambda time_s, each=each: np.sin(2 * np.pi * each * time_s), 44100)[0][-1]
+        for each in (22_050 - hz, hz)
+    )
+    assert folded.max() < 0.005 * loud.max()
 
 
 def test_a_rate_that_fifty_does_not_divide_keeps_time():

@@ -32,6 +32,33 @@ def test_the_same_audio_cut_into_different_blocks_gives_the_same_events(music, s
     assert events == hear(music, RATE_HZ)
 
 
+@pytest.mark.parametrize("rate_hz", [11025, 44100])
+def test_when_the_music_is_read_changes_neither_it_nor_the_events(rate_hz):
+    samples = synthesise(6, rate_hz=rate_hz, arrangement=STEADY).samples * [1, -1]
+    blocks = np.array_split(np.pad(samples, ((rate_hz // 2 + 300, 0), (0, 0))), 330)
+    always, seldom, compared = Listener(rate_hz), Listener(rate_hz), 0
+    for number, block in enumerate(blocks):
+        assert always.process(block) == seldom.process(block)
+        told = always.music
+        if number % 7 == 0:
+            assert seldom.music == told
+            compared += told.playing
+    assert compared > 30
+
+
+def test_a_follower_of_the_steps_sees_each_once_and_may_change_its_events(music):
+    listener, steps = Listener(RATE_HZ), []
+
+    def keep_beats(step, playing, events):
+        steps.append((step, step.frames.copy()))
+        events[:] = [event for event in events if event.type == "beat"]
+
+    listener.on_step = keep_beats
+    assert listener.process(music) == beats_in(music, RATE_HZ)
+    assert [step.time_s for step, _ in steps] == pytest.approx(0.08 * np.arange(1, 176))
+    assert all((step.frames == as_given).all() for step, as_given in steps)
+
+
 def test_changing_later_audio_changes_no_earlier_event(music):
     changed = music.copy()
     changed[8 * RATE_HZ :] = music[::-1][8 * RATE_HZ :] * 3

@@ -28,6 +28,11 @@ class BeatDecoder:
         self._new_taps_s: deque[float] = deque(maxlen=64)
         self._announced_s = -math.inf
 
+    @property
+    def tapped(self) -> bool:
+        """The owner's taps rule the clock, or will from the next step."""
+        return self._taps.holds or bool(self._new_taps_s)
+
     def tap(self, time_s: float) -> None:
         """Any thread may call this. It counts from the next step."""
         self._new_taps_s.append(time_s)
@@ -42,8 +47,9 @@ class BeatDecoder:
         earliest_s = max(time_s - LATEST_S, self._announced_s + LEAST_GAP * clock.period_s)
         ahead = math.ceil((earliest_s - clock.last_beat_s) / clock.period_s)
         beat_s = clock.last_beat_s + ahead * clock.period_s
-        beatless = max(self._follower.has_beat, clock.confidence) < LEAST_HAS_BEAT
-        if beat_s > time_s + STEP_S or beatless:
+        if beat_s > time_s + STEP_S:
+            return None
+        if max(self._follower.has_beat, clock.confidence) < LEAST_HAS_BEAT:
             return None
         self._announced_s = beat_s
         return Beat(

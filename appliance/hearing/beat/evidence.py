@@ -39,18 +39,25 @@ NEXT_BAR_PLACE = np.array(
 )
 
 
-def phase_advance() -> NDArray[np.float32]:
-    """For each tempo, the matrix that moves a row of phases on by one step.
+def phase_taps() -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+    """How each tempo's phases move in one step: by whole bins, and the shares, shaped (3, TEMPI),
+    that go one less, just so far, and one more.
 
     All tempi blur alike. Otherwise those that move by whole bins would stay sharper, and win.
     """
+    bins = PHASES * STEP_S / PERIODS_S
+    whole = np.rint(bins).astype(np.intp)
+    part = bins - whole
+    moment = PHASE_SPREAD + part**2
+    return whole, np.array([(moment - part) / 2, 1 - moment, (moment + part) / 2])
+
+
+def phase_advance() -> NDArray[np.float32]:
+    """For each tempo, the matrix that moves a row of phases on by one step."""
     advance = np.zeros((TEMPI, PHASES, PHASES), np.float32)
-    for tempo, bins in enumerate(PHASES * STEP_S / PERIODS_S):
-        whole = round(bins)
-        part = bins - whole
-        moment = PHASE_SPREAD + part**2
-        for tap, share in enumerate([(moment - part) / 2, 1 - moment, (moment + part) / 2]):
-            advance[tempo] += share * np.roll(np.eye(PHASES), whole + tap - 1, axis=1)
+    whole, shares = phase_taps()
+    for (tap, tempo), share in np.ndenumerate(shares):
+        advance[tempo] += share * np.roll(np.eye(PHASES), whole[tempo] + tap - 1, axis=1)
     return advance
 
 

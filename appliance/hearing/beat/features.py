@@ -3,13 +3,28 @@
 Beside the log-mel frames and their rises, it gets two things that a stack of convolutions learns
 badly because they are products: how the rhythm resembles its own past at each lag, which tells
 the tempo, and how the harmony does, which tells the bar. Neither depends on key or instrument.
+
+The time goes to numpy's calls and not to their sums. So values that one call can treat together
+lie side by side, running means are rows of a matrix product, and every view is made beforehand.
 """
 
 from __future__ import annotations
 
-import numpy as np
+import math
+from collections.abc import Callable
 
-from appliance.hearing.frontend import FRAMES_A_STEP, MEL, MEL_BANDS, NOTES, SEMITONES, Floats
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.hearing.frontend import (
+    FRAME_SIZE,
+    FRAMES_A_STEP,
+    MEL,
+    MEL_BANDS,
+    NOTES,
+    SEMITONES,
+    Floats,
+)
 
 LEVEL_STEPS = 50
 QUIETEST = 2e-6
@@ -24,6 +39,8 @@ HARMONY_LAGS = 32
 FRAME_FEATURES = 2 * MEL_BANDS
 FEATURES = FRAMES_A_STEP * FRAME_FEATURES + RHYTHM_LAGS + HARMONY_LAGS
 
+_Dot = Callable[[Floats, Floats, Floats], object]
+
 
 def _blur(size: int, reach: int) -> Floats:
     near = np.abs(np.subtract.outer(np.arange(size), np.arange(size))) <= reach
@@ -33,82 +50,188 @@ def _blur(size: int, reach: int) -> Floats:
 
 # Half of each band's reference is its own neighbourhood, which undoes EQ and hum; the other half
 # is the whole spectrum, which keeps an empty band from being turned up.
-_REFERENCE = (_blur(MEL_BANDS, 1) + _blur(MEL_BANDS, MEL_BANDS)) / 8
-_MEAN_FRAME = np.full(FRAMES_A_STEP, 1 / FRAMES_A_STEP, np.float32)
-_GROUPS = np.repeat(np.eye(FLUX_GROUPS, dtype=np.float32), MEL_BANDS // FLUX_GROUPS, axis=0)
-_PEAKS = np.eye(NOTES, dtype=np.float32) - _blur(NOTES, 2)
-_OCTAVES = np.tile(np.eye(12, dtype=np.float32) - 1 / 12, (NOTES // 12, 1))
+_REFERENCE = ((_blur(MEL_BANDS, 1) + _blur(MEL_BANDS, MEL_BANDS)) / 8).T.copy()
+_NOTES_REFERENCE = 16
+_PEAKS = (np.eye(NOTES, dtype=np.float32) - _blur(NOTES, 2)).T.copy()
+_CHROMA = np.hstack([np.eye(12) / 2, np.tile(np.eye(12) - 1 / 12, NOTES // 12)]).astype(np.float32)
+"""From the last chroma and the notes' peaks to the next."""
+_LEAST_CHROMA = 0.1
+_CORRELATE = np.array([1 / FRAMES_A_STEP] * FRAMES_A_STEP + [RHYTHM_KEEP, 1], np.float32)
 # numpy takes a 0-d array in half the time of a Python number.
-_ZERO, _HALF, _ONE, _FOUR, _KEEP, _FLOOR, _LEAST_CHROMA = (
-    np.array(value, np.float32) for value in (0, 0.5, 1, 4, RHYTHM_KEEP, QUIETEST, 0.01)
-)
-_PAST_FRAMES = SHORTEST_LAG + RHYTHM_LAGS + FRAMES_A_STEP - 1
-_DIAGONALS = np.array(
-    [
-        [
-            (_PAST_FRAMES - FRAMES_A_STEP + frame - lag) * FRAMES_A_STEP + frame
-            for lag in (0, *range(SHORTEST_LAG, SHORTEST_LAG + RHYTHM_LAGS))
-        ]
-        for frame in range(FRAMES_A_STEP)
+_ZERO, _ONE = np.array(0, np.float32), np.array(1, np.float32)
+
+_MELS = FRAMES_A_STEP * MEL_BANDS
+_GROUP_BANDS = MEL_BANDS // FLUX_GROUPS
+_BAND_ORDER = np.arange(MEL_BANDS).reshape(FLUX_GROUPS, _GROUP_BANDS).T.ravel()
+"""Levels are kept so, which makes each flux group a column."""
+_LAGS = SHORTEST_LAG + RHYTHM_LAGS
+_PAST_FRAMES = _LAGS + FRAMES_A_STEP - 1
+
+
+def _averaging(pace: float) -> Floats:
+    """From the frames, their running mean and its floor, to the next running mean and their own."""
+    frames = np.full(FRAMES_A_STEP, 1 / FRAMES_A_STEP)
+    return np.array([[*pace * frames, 1 - pace, pace], [*frames, 0, 0]], np.float32)
+
+
+def _centring(pace: float) -> Floats:
+    """From the rises and the usual flux, to each frame's flux less the usual, and the usual."""
+    flux = np.repeat(np.eye(FRAMES_A_STEP), _GROUP_BANDS, axis=1)
+    usual = np.append(pace * flux.mean(axis=0), 1 - pace)
+    return np.vstack([np.pad(flux, ((0, 0), (0, 1))) - usual, usual]).astype(np.float32)
+
+
+def _sounds_and_references() -> NDArray[np.intp]:
+    """Their places among the rows of `_averaging`, in and out, and the reference after those."""
+    mean, reference = (FRAMES_A_STEP + 3) * FRAME_SIZE, (FRAMES_A_STEP + 4) * FRAME_SIZE
+    return np.r_[
+        np.add.outer(FRAME_SIZE * np.arange(FRAMES_A_STEP), MEL.start + _BAND_ORDER).ravel(),
+        mean + SEMITONES.start + np.arange(NOTES),
+        reference + np.tile(_BAND_ORDER, FRAMES_A_STEP),
+        np.full(NOTES, reference + _NOTES_REFERENCE),
     ]
-)
+
+
+def _features_and_scales() -> tuple[NDArray[np.intp], Floats]:
+    """Where each feature is among the results, and what it is multiplied by."""
+    levels = np.add.outer(MEL_BANDS * np.arange(1, FRAMES_A_STEP + 1), np.argsort(_BAND_ORDER))
+    rises = levels + _MELS + NOTES + 12 + NOTES
+    rhythm = rises.max() + FLUX_GROUPS + RHYTHM_LAGS - np.arange(RHYTHM_LAGS)
+    harmony = rhythm.max() + HARMONY_LAGS - np.arange(HARMONY_LAGS)
+    frames = np.tile(np.repeat([1, 2], MEL_BANDS), FRAMES_A_STEP)
+    scales = np.r_[frames, [4] * RHYTHM_LAGS, [2] * HARMONY_LAGS].astype(np.float32)
+    return np.r_[np.hstack([levels, rises]).ravel(), rhythm, harmony], scales
+
+
+_PACES = [(_averaging(1 / steps), _centring(1 / steps)) for steps in range(1, LEVEL_STEPS + 1)]
+_PAIRS = _sounds_and_references()
+_PLACES, _SCALES = _features_and_scales()
+
+
+def _products(rows: Floats, columns: Floats, out: Floats) -> None:
+    """`dot`, for each of a batch in the last axis."""
+    np.einsum("ikb,k...b->i...b", rows, columns, out=out)
 
 
 class BeatFeatures:
-    """`batch` is the shape of any leading axes."""
+    """`batch` is the shape of any leading axes. Inside, it is one axis, and the last."""
 
     def __init__(self, batch: tuple[int, ...] = ()) -> None:
-        def zeros(*shape: int) -> Floats:
-            return np.zeros(batch + shape, np.float32)
+        self._batch, self._steps = batch, 0
+        last = (math.prod(batch),) if batch else ()
+        dot: _Dot = _products if batch else np.ndarray.dot
 
-        self._flat = (*batch, -1)
-        self._steps = 0
-        self._average = zeros(MEL_BANDS)
-        self._levels = zeros(FRAMES_A_STEP + 1, MEL_BANDS)
-        self._usual_flux = zeros(FLUX_GROUPS)
-        self._past_flux = zeros(_PAST_FRAMES, FLUX_GROUPS)
-        self._correlation = zeros(1 + RHYTHM_LAGS)
-        self._chroma = zeros(12)
-        self._past_chroma = zeros(HARMONY_LAGS, 12)
+        def zeros(*shape: int) -> Floats:
+            return np.zeros(shape + last, np.float32)
+
+        sizes = (MEL_BANDS, _MELS, NOTES, 12, NOTES, _MELS, FLUX_GROUPS, RHYTHM_LAGS, HARMONY_LAGS)
+        self._results = results = zeros(sum(sizes))
+        starts = np.cumsum((0, *sizes))
+        before, _, notes, chroma, peaks, rises, usual, rhythm, harmony = range(len(sizes))
+
+        def part(first: int, final: int | None = None) -> Floats:
+            return results[starts[first] : starts[(final or first) + 1]]
+
+        self._levels = _Levels(zeros, part(before, notes), part(rises))
+        self._notes, self._peaks, self._rising = part(notes), part(peaks), part(peaks, rises)
+        self._rhythm = _Rhythm(zeros, dot, part(rises, usual), part(rhythm))
+        self._harmony = _Harmony(zeros, dot, part(chroma, peaks), part(harmony))
 
     def process(self, frames: Floats) -> Floats:
         """From (..., FRAMES_A_STEP, FRAME_SIZE) to (..., FEATURES)."""
-        self._steps += 1
-        pace = np.array(1 / min(self._steps, LEVEL_STEPS), np.float32)
-        mean = _MEAN_FRAME @ frames
-        self._average += pace * (mean[..., MEL] - self._average)
-        reference = self._average.dot(_REFERENCE) + _FLOOR
+        averaging, centring = _PACES[self._steps]
+        self._steps += self._steps < LEVEL_STEPS - 1
+        if self._batch:
+            frames = frames.reshape(-1, FRAMES_A_STEP, FRAME_SIZE).transpose(1, 2, 0)
+        self._levels.process(frames, averaging)
+        _PEAKS.dot(self._notes, self._peaks)
+        np.maximum(self._rising, _ZERO, out=self._rising)
+        self._rhythm.process(centring)
+        self._harmony.process()
+        features: Floats = self._results.take(_PLACES, 0)
+        if self._batch:
+            features = features.T.copy().reshape(*self._batch, FEATURES)
+        return np.multiply(features, _SCALES, features)
 
-        levels = self._levels
-        levels[..., 0, :] = levels[..., -1, :]
-        now = np.log1p(frames[..., MEL] / reference[..., None, :], out=levels[..., 1:, :])
-        rises = np.maximum(now - levels[..., :-1, :], _ZERO)
-        parts = (
-            np.concatenate([now, rises + rises], axis=-1).reshape(self._flat),
-            self._rhythm(rises @ _GROUPS, pace),
-            self._harmony(mean[..., SEMITONES] / reference[..., 16:17]),
-        )
-        return np.concatenate(parts, axis=-1)
 
-    def _rhythm(self, flux: Floats, pace: Floats) -> Floats:
-        self._usual_flux += pace * (_MEAN_FRAME @ flux - self._usual_flux)
-        flux -= self._usual_flux[..., None, :]
-        past = self._past_flux
-        past[..., :-FRAMES_A_STEP, :] = past[..., FRAMES_A_STEP:, :]
-        past[..., -FRAMES_A_STEP:, :] = flux
-        products = (past @ flux.swapaxes(-1, -2)).reshape(self._flat)
-        self._correlation *= _KEEP
-        self._correlation += _MEAN_FRAME @ products.take(_DIAGONALS, axis=-1)
-        rhythm: Floats = np.divide(self._correlation[..., 1:], self._correlation[..., :1] + _ONE)
-        return rhythm * _FOUR
+class _Levels:
+    """Fills `logs` with the frame before, the step's frames and its notes, and `changes`."""
 
-    def _harmony(self, notes: Floats) -> Floats:
-        chroma = self._chroma
-        chroma *= _HALF
-        chroma += np.maximum(np.log1p(notes).dot(_PEAKS), _ZERO).dot(_OCTAVES)
-        unit = chroma / np.sqrt(chroma[..., None, :] @ chroma[..., None] + _LEAST_CHROMA)[..., 0]
-        past = self._past_chroma
-        likeness: Floats = np.matmul(past, unit[..., None])[..., 0]
-        past[..., 1:, :] = past[..., :-1, :]
-        past[..., 0, :] = unit + unit
-        return likeness
+    def __init__(self, zeros: Callable[..., Floats], logs: Floats, changes: Floats) -> None:
+        self._all = zeros((FRAMES_A_STEP + 4) * FRAME_SIZE + MEL_BANDS)
+        rows = self._all[:-MEL_BANDS].reshape(-1, FRAME_SIZE, *logs.shape[1:])
+        self._frames, (self._average, floor, self._next_average, _) = rows[:-4], rows[-4:]
+        floor[:] = QUIETEST / _REFERENCE[0].sum()
+        self._given, self._means = rows[:-2].reshape(len(rows) - 2, -1), rows[-2:].reshape(2, -1)
+        self._mel_average, self._reference = self._next_average[MEL], self._all[-MEL_BANDS:]
+        self._pairs = zeros(len(_PAIRS))
+        self._sounds, self._references = np.split(self._pairs, 2)
+        self._logs, self._changes = logs[MEL_BANDS:], changes
+        self._now, self._earlier = self._logs[:_MELS], logs[:_MELS]
+        self._before, self._newest = logs[:MEL_BANDS], self._now[-MEL_BANDS:]
+
+    def process(self, frames: Floats, averaging: Floats) -> None:
+        self._frames[...] = frames
+        averaging.dot(self._given, self._means)
+        self._average[...] = self._next_average
+        _REFERENCE.dot(self._mel_average, self._reference)
+        self._all.take(_PAIRS, 0, self._pairs, "clip")
+        self._before[...] = self._newest
+        logs = self._logs
+        np.divide(self._sounds, self._references, logs)
+        np.add(logs, _ONE, logs)
+        np.log(logs, logs)
+        np.subtract(self._now, self._earlier, self._changes)
+
+
+class _Rhythm:
+    """From the rises, with the usual flux after them, to a likeness for each lag, longest first."""
+
+    def __init__(self, zeros: Callable[..., Floats], dot: _Dot, rises: Floats, out: Floats) -> None:
+        self._dot, self._out, self._usual = dot, out, rises[-FLUX_GROUPS:]
+        self._rises = rises.reshape(len(rises) // FLUX_GROUPS, -1)
+        past = zeros(_PAST_FRAMES + 1, FLUX_GROUPS)
+        self._older, self._newer = past[: _LAGS - 1].ravel(), past[FRAMES_A_STEP:-1].ravel()
+        self._centred, self._next_usual = past[_LAGS - 1 :].reshape(FRAMES_A_STEP + 1, -1), past[-1]
+        self._flux, self._past = past[_LAGS - 1 : -1], past[:-1].swapaxes(0, 1)
+        # Read with rows that are one longer, the frames' products line up by lag.
+        terms = zeros(len(_CORRELATE), _PAST_FRAMES + 1)
+        products = terms.reshape(-1, *out.shape[1:])[: FRAMES_A_STEP * _PAST_FRAMES]
+        self._products = products.reshape(FRAMES_A_STEP, _PAST_FRAMES, *out.shape[1:])
+        terms[-2:, _LAGS - 1].T[:] = 1, 1 - RHYTHM_KEEP  # Holds the power 1 above its true value.
+        self._terms, sums = terms.reshape(len(terms), -1), zeros(_PAST_FRAMES + 1)
+        self._correlation, self._sums = self._terms[-2], sums.ravel()
+        self._lagged, self._power = sums[:RHYTHM_LAGS], sums[_LAGS - 1, ...]
+
+    def process(self, centring: Floats) -> None:
+        self._older[...] = self._newer
+        centring.dot(self._rises, self._centred)
+        self._usual[...] = self._next_usual
+        self._dot(self._flux, self._past, self._products)
+        _CORRELATE.dot(self._terms, self._sums)
+        self._correlation[...] = self._sums
+        np.divide(self._lagged, self._power, self._out)
+
+
+class _Harmony:
+    """From the last chroma, with the notes' peaks after it, to a likeness for each lag."""
+
+    def __init__(self, zeros: Callable[..., Floats], dot: _Dot, peaks: Floats, out: Floats) -> None:
+        self._dot, self._peaks, self._last_chroma, self._out = dot, peaks, peaks[:12], out
+        # The last row is the present, so one product gives its own square too. Its extra value
+        # keeps that above 0.
+        self._rows = rows = zeros(HARMONY_LAGS + 1, 13)
+        rows[-1, -1] = _LEAST_CHROMA
+        self._present, self._chroma, self._unit = rows[-1], rows[-1, :12], rows[-2, :12]
+        self._older, self._newer = rows[:-2].ravel(), rows[1:-1].ravel()
+        self._products = products = zeros(HARMONY_LAGS + 1)
+        self._lagged, self._length = products[:-1], products[-1, ...]
+
+    def process(self) -> None:
+        _CHROMA.dot(self._peaks, self._chroma)
+        self._last_chroma[...] = self._chroma
+        self._dot(self._rows, self._present, self._products)
+        np.sqrt(self._length, self._length)
+        np.divide(self._lagged, self._length, self._out)
+        self._older[...] = self._newer
+        np.divide(self._chroma, self._length, self._unit)

@@ -43,27 +43,22 @@ class Flywheel:
         self.grip = 0.0
         """From 0 while it coasts to 1 while the music bears it out."""
         self._usual_sharpness = self._credit = 0.0
+        self.settled = False
+        """Its tempo is better than the filter's."""
+        self.steady = False
+        """So is its phase, even where they differ."""
         self._restart(0.0, 0.5)
 
     @property
     def period_s(self) -> float:
-        return 1 / self._rate
-
-    @property
-    def settled(self) -> bool:
-        """Its tempo is better than the filter's."""
-        return self._agreed_s > SETTLED_S
-
-    @property
-    def steady(self) -> bool:
-        """So is its phase, even where they differ."""
-        return self._agreed_s > STEADY_S
+        return 1.0 / self._rate
 
     def likelihood(self, phases: Floats, tempi: Floats) -> float:
         """Of this step's evidence, if the flywheel is right."""
-        tempo = round((math.log(self.period_s) - _LOG_SHORTEST) / _TEMPO_STEP)
-        phase = round((self.phase + self._rate * STEP_S) * PHASES) % PHASES
-        return float(phases[phase] * tempi[min(max(tempo, 0), TEMPI - 1)])
+        tempo = math.floor(0.5 - (math.log(self._rate) + _LOG_SHORTEST) / _TEMPO_STEP)
+        phase = math.floor(0.5 + (self.phase + self._rate * STEP_S) * PHASES) % PHASES
+        tempo = 0 if tempo < 0 else tempo if tempo < TEMPI else TEMPI - 1
+        return phases.item(phase) * tempi.item(tempo)
 
     def process(self, phase: float, period_s: float, *, advantage: float, sharpness: float) -> None:
         """Turn one step, and compare with what the filter believes.
@@ -74,14 +69,16 @@ class Flywheel:
         self._turn()
         self.grip = weight = self._weigh(sharpness)
         self._credit -= UPKEEP
-        error = (phase - self.phase + 0.5) % 1 - 0.5
+        error = (phase - self.phase + 0.5) % 1.0 - 0.5
         error_s = error / self._rate
-        if abs(error_s) < AGREEING_S and abs(period_s * self._rate - 1) < SAME_TEMPO:
+        if -AGREEING_S < error_s < AGREEING_S and abs(period_s * self._rate - 1.0) < SAME_TEMPO:
             self._correct(error, weight)
             self._agreed_s += sharpness * STEP_S
-            self._roughness += 0.06 * weight * (error_s**2 - self._roughness)
-            self._credit = min(self._credit + weight * CREDIT_A_STEP, MOST_CREDIT)
-            lost = self._roughness > ROUGHEST_S**2 or (self.steady and self._credit <= 0)
+            self.settled, self.steady = self._agreed_s > SETTLED_S, self._agreed_s > STEADY_S
+            self._roughness += 0.06 * weight * (error_s * error_s - self._roughness)
+            credit = self._credit + weight * CREDIT_A_STEP
+            self._credit = credit if credit < MOST_CREDIT else MOST_CREDIT
+            lost = self._roughness > ROUGHEST_S * ROUGHEST_S or (self.steady and credit <= 0.0)
         else:
             self.grip = 0.0
             self._credit += min(advantage + FORGIVEN * (1.1 - sharpness), 0)
@@ -94,7 +91,8 @@ class Flywheel:
         usual = self._usual_sharpness
         pace = 0.1 if sharpness > usual else 0.0002 if self.steady else 0.02
         self._usual_sharpness += pace * (sharpness - usual)
-        return sharpness * min(1.0, max(0.0, (sharpness / (usual + 1e-6) - DULL) / (0.97 - DULL)))
+        share = (sharpness / (usual + 1e-6) - DULL) / (0.97 - DULL)
+        return sharpness if share > 1.0 else sharpness * share if share > 0.0 else 0.0
 
     def _restart(self, phase: float, period_s: float) -> None:
         self.phase: float = phase
@@ -102,18 +100,20 @@ class Flywheel:
         self._phase_variance, self._covariance = (JITTER_S * self._rate) ** 2, 0.0
         self._rate_variance = (0.015 * self._rate) ** 2
         self._agreed_s = self._credit = self._roughness = 0.0
+        self.settled = self.steady = False
 
     def _turn(self) -> None:
-        self.phase = (self.phase + self._rate * STEP_S) % 1
-        self._phase_variance += STEP_S * (2 * self._covariance + STEP_S * self._rate_variance)
+        self.phase = (self.phase + self._rate * STEP_S) % 1.0
+        self._phase_variance += STEP_S * (2.0 * self._covariance + STEP_S * self._rate_variance)
         self._covariance += STEP_S * self._rate_variance
         self._rate_variance += TEMPO_WANDER
 
     def _correct(self, error: float, weight: float) -> None:
-        surprise = self._phase_variance + (JITTER_S * self._rate) ** 2 / (weight + 1e-6)
+        jitter = JITTER_S * self._rate
+        surprise = self._phase_variance + jitter * jitter / (weight + 1e-6)
         phase_gain, rate_gain = self._phase_variance / surprise, self._covariance / surprise
-        self.phase = (self.phase + phase_gain * error) % 1
+        self.phase = (self.phase + phase_gain * error) % 1.0
         self._rate += rate_gain * error
         self._rate_variance -= rate_gain * self._covariance
-        self._phase_variance *= 1 - phase_gain
-        self._covariance *= 1 - phase_gain
+        self._phase_variance *= 1.0 - phase_gain
+        self._covariance *= 1.0 - phase_gain

@@ -54,8 +54,8 @@ class TempoRange:
         return np.where(reached, 1, OUT_OF_RANGE_WEIGHT).astype(np.float32)
 
     def fold(self, clock: BeatClock, time_s: float) -> BeatClock:
-        factor = self._factor(clock.bpm)
-        if factor is None or factor == 1:
+        bpm = 60.0 / clock.period_s
+        if self.min_bpm <= bpm <= self.max_bpm or (factor := self._factor(bpm) or 1) == 1:
             return clock
         downbeat = (clock.beat_count - clock.bar_position + 1) % clock.beats_per_bar
         beats = (clock.beats_at(time_s) - downbeat) * factor
@@ -76,7 +76,8 @@ class Taps:
 
     def __init__(self) -> None:
         self._run_s: list[float] = []
-        self._holds = False
+        self.holds = False
+        """The clock keeps the owner's count."""
         self._time_s = self._beats = 0.0
         self._period_s = 0.5
         self._metre = 4
@@ -95,10 +96,10 @@ class Taps:
             line = np.polyfit(np.arange(1 - len(recent_s), 1), recent_s, 1)
             self._period_s, self._time_s = line.tolist()
         self._beats = len(run_s) - 1
-        self._holds, self._met_s, self._apart_s = True, 0.0, 0.0
+        self.holds, self._met_s, self._apart_s = True, 0.0, 0.0
 
     def steer(self, heard: BeatClock, time_s: float) -> BeatClock:
-        if not self._holds:
+        if not self.holds:
             return heard
         self._beats += (time_s - self._time_s) / self._period_s
         self._time_s = time_s
@@ -108,7 +109,7 @@ class Taps:
             else:
                 self._apart_s += STEP_S
         patience_s = PARTING_S if self._met_s > 2 * PARTING_S else PATIENCE_S
-        self._holds = self._apart_s < patience_s and time_s - self._run_s[-1] < LONGEST_HOLD_S
+        self.holds = self._apart_s < patience_s and time_s - self._run_s[-1] < LONGEST_HOLD_S
         sure = replace(heard, beats_per_bar=self._metre, confidence=1.0, bar_confidence=1.0)
         return _counted(sure, self._beats, self._period_s, time_s)
 

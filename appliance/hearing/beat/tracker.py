@@ -26,6 +26,10 @@ class BeatTracker:
     def clock(self) -> BeatClock:
         return self._decoder.clock
 
+    @property
+    def tapped(self) -> bool:
+        return self._decoder.tapped
+
     def tap(self, time_s: float) -> None:
         self._decoder.tap(time_s)
 

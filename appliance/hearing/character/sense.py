@@ -27,6 +27,7 @@ GLIDE = 0.6
 """How far each report moves towards that mean."""
 FADED = 0.02
 """A block this far under the one before is the end of the music, and says nothing about it."""
+NEUTRAL = (0.0, 0.0, 0.5, 0.5)
 
 
 class CharacterSense:
@@ -46,6 +47,13 @@ class CharacterSense:
         self._mean = np.zeros(4)
         """Valence, arousal, brightness and consonance."""
         self._shown: np.ndarray | None = None
+        self._without_genre = self._without_mood = False
+
+    def shed(self, *, genre: bool, mood: bool) -> None:
+        """Without mood nothing is studied, and `character` glides to the middle."""
+        if (genre, mood) != (self._without_genre, self._without_mood):
+            self._without_genre, self._without_mood = genre, mood
+            self._start_again()
 
     def new_track(self) -> None:
         """Begin genre afresh, and let the mood move quickly."""
@@ -63,7 +71,9 @@ class CharacterSense:
         self._steps += 1
         if self._steps % REPORT_STEPS:
             return []
-        if self._steps % BLOCK_STEPS == 0:
+        if self._without_mood:
+            self._mean[:] = NEUTRAL
+        elif self._steps % BLOCK_STEPS == 0:
             self._study()
         return self._report(step.time_s) if self._steps >= FIRST_REPORT_STEPS else []
 
@@ -100,7 +110,7 @@ class CharacterSense:
             return model.process(features)
 
         weight = 0.5 if first else 1.0
-        if self._genre:
+        if self._genre and not self._without_genre:
             self._belief.add(ask(self._genre), weight)
         valence, arousal = ask(self._mood).tolist() if self._mood else (0.0, 0.0)
         heard = np.array([valence, arousal, brightness(description), consonance(description)])
@@ -114,7 +124,7 @@ class CharacterSense:
         genres = self._belief.probabilities
         self.character = Character(valence, arousal, genres, *timbre)
         events: list[Event] = []
-        if self._mood:
+        if self._mood and not self._without_mood:
             events.append(Mood(time_s, time_s, valence, arousal))
         if genres:
             events.append(Genre(time_s, time_s, dict(zip(GENRES, genres, strict=True))))

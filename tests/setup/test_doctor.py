@@ -231,6 +231,7 @@ def test_the_level_is_measured_and_nothing_is_sent(examined, line, gain, expecte
     assert (code, line.data) == (0, b"")
     assert expected in found["level"]
     assert all(found[topic].startswith("ok") for topic in ("config", "audio", "port", "models"))
+    assert "% of a core" in found["speed"]
 
 
 def test_a_missing_card_a_busy_port_and_damaged_models_all_fail(

@@ -17,7 +17,9 @@ from appliance.remote.client import NoBox, ask
 from appliance.remote.protocol import Message
 from appliance.setup.doctor import board, signal_path, system
 from appliance.setup.doctor.finding import Finding, fail, ok, skip, warn
+from appliance.setup.doctor.headroom import check_headroom
 from appliance.setup.doctor.machine import Machine
+from appliance.setup.doctor.midi import check_midi
 from appliance.show.choices import find_choices
 
 _CHECKED_HERE = (signal_path.AUDIO_PROBLEM, "port ", "config: ", "disk: ", "model ")
@@ -43,7 +45,9 @@ def examine(machine: Machine, given: Path | None) -> Iterator[Finding]:
     else:
         why = "the box has it open" if unreachable else "mend the config first"
         yield from (skip(topic, why) for topic in ("audio", "level", "port"))
+    yield from check_midi(config.midi if config else None, running=bool(status or unreachable))
     yield from _machine(machine, config or factory_config(), path, ports, status)
+    yield from check_headroom(config or factory_config())
 
 
 def _machine(

@@ -12,7 +12,7 @@ from appliance.library.track import Track
 SAME_LENGTH_S = 0.12
 MOST_CANDIDATES = 50
 FEWEST_POINTS = 50
-LEAST_LIKENESS = 0.8
+LEAST_LIKENESS = 0.96
 
 
 def track_like(library: Library, seconds: float, curve: Sequence[int]) -> Track | None:

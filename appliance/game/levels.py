@@ -14,6 +14,8 @@ from appliance.library.track import Study
 
 STRETCH_S = 4.0
 """Notes are thinned out stretch by stretch, so that a quiet verse keeps its share."""
+LEAST_SUNG = 0.25
+"""Of its notes, for a level to be called the melody's."""
 SHORTEST_HOLD_S = 0.45
 LONGEST_HOLD_S = 8.0
 LONGEST_PASSAGE, SHORTEST_PASSAGE = 40, 10
@@ -60,8 +62,11 @@ class Level:
 def levels_of(study: Study) -> list[Level]:
     """From easy to hard. Each has all the notes of the one before."""
     moments, levels = moments_of(study), []
-    sung = any(moment.sung for moment in moments)
-    source = "melody" if sung else "beat" if has_grid(study) else "pulse"
+    sung = sum(moment.sung for moment in moments)
+    if has_grid(study):
+        source = "melody" if sung > LEAST_SUNG * len(moments) else "beat"
+    else:
+        source = "melody" if sung else "pulse"
     for difficulty in DIFFICULTIES:
         moments = _thinned(moments, difficulty)
         gems = tuple(_gems(moments, difficulty))

@@ -14,14 +14,16 @@ from appliance.library.track import Note, Study
 
 WEAKEST, SHORTEST_S = 0.15, 0.06
 FEWEST_NOTES = 8
+SHORTEST_PHRASE = 3
 SURE_GRID = 0.4
 LEAST_FIT = 0.25
 """How closely the notes must keep to a grid: 0 is chance, and 1 is exact."""
 FARTHEST_SNAP_S = 0.07
 FINEST_STEP_S = 0.09
-LONGEST_REST_S = 5.0
+COARSEST_STEP_S = 0.26
+LONGEST_REST_S = 3.0
 """A longer rest in the melody is played on the beat."""
-BREATH_S = 0.9
+BREATH_S = 0.6
 SILENT_LEVEL = 6
 PULSE_S = 0.6
 
@@ -74,9 +76,9 @@ def _melody(study: Study) -> list[Moment]:
         if note.hz > 0 and note.strength >= WEAKEST and note.length_s >= SHORTEST_S
         if 0 <= note.start_s < study.seconds
     ]
+    notes = _in_phrases(sorted(notes, key=lambda note: note.start_s))
     if len(notes) < FEWEST_NOTES:
         return []
-    notes.sort(key=lambda note: note.start_s)
     pitches = [69 + 12 * math.log2(note.hz / 440) for note in notes]
     tuning, _ = _phase(pitches)
     moments, free_s = [], -math.inf
@@ -89,8 +91,20 @@ def _melody(study: Study) -> list[Moment]:
     return moments
 
 
+def _in_phrases(notes: Sequence[Note]) -> list[Note]:
+    """A note or two on their own are seldom a melody, and would only interrupt the beat."""
+    phrases: list[list[Note]] = []
+    free_s = -math.inf
+    for note in notes:
+        if note.start_s - free_s > LONGEST_REST_S:
+            phrases.append([])
+        phrases[-1].append(note)
+        free_s = note.start_s + note.length_s
+    return [note for phrase in phrases if len(phrase) >= SHORTEST_PHRASE for note in phrase]
+
+
 def _snapped(study: Study, notes: Sequence[Note]) -> list[tuple[float, float]]:
-    """Each note's time and stress. A melody that does not keep to the grid is left as it is."""
+    """Each note's time and stress. With no sure grid, the melody is left as it is."""
     free = [(note.start_s, 1.0) for note in notes]
     if not has_grid(study) or study.beat_confidence < SURE_GRID:
         return free
@@ -105,12 +119,14 @@ def _snapped(study: Study, notes: Sequence[Note]) -> list[tuple[float, float]]:
     # A finer grid fits loose playing worse, yet has a place for every note of a coarser one.
     steps = max(fits, key=lambda steps: fits[steps][1] * (1.3 if steps == 4 else 1))
     lag, fit = fits[steps]
+    farthest_s = FARTHEST_SNAP_S
     if fit < LEAST_FIT:
-        return free
+        # Loose or soft attacks cannot be hit by ear, but the beat under them can.
+        steps, lag, farthest_s = 2 if period_s / 2 <= COARSEST_STEP_S else 4, 0.0, math.inf
     snapped = []
     for count, (start_s, _) in zip(counts, free, strict=True):
         step = round(count * steps - lag)
-        if abs(count * steps - lag - step) * period_s / steps > FARTHEST_SNAP_S:
+        if abs(count * steps - lag - step) * period_s / steps > farthest_s:
             snapped.append((start_s, 0.8))
             continue
         stress = 1.6 if step % steps == 0 else 1.2 if 2 * step % steps == 0 else 0.9

@@ -47,6 +47,15 @@ def test_each_level_adds_notes_to_the_last_and_leaves_time_to_play_them(seed):
     assert all(time_s * 8 == round(time_s * 8) for time_s in times[2])
 
 
+def test_loose_attacks_are_put_on_a_sure_beat_and_left_alone_without_one():
+    starts_s = np.cumsum(np.random.default_rng(0).uniform(0.3, 0.6, 60)).round(3).tolist()
+    notes = tuple(Note(start_s, 0.2, hz(60 + n % 5)) for n, start_s in enumerate(starts_s))
+    study = replace(study_of(seconds=starts_s[-1] + 1), notes=notes)
+    on_beat, free = (levels_of(replace(study, beat_confidence=sure))[2] for sure in (1, 0.1))
+    assert [gem.time_s for gem in on_beat.gems] == [round(4 * s) / 4 for s in starts_s]
+    assert [gem.time_s for gem in free.gems] == starts_s
+
+
 def test_a_rising_scale_crosses_the_lanes_from_left_to_right():
     notes = tuple(Note(1 + step / 2, 0.4, hz(50 + step)) for step in range(24))
     for level in levels_of(replace(study_of(seconds=14), notes=notes)):

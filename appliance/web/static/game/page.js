@@ -10,7 +10,7 @@ import { Play } from "./play.js";
 import { Player } from "./player.js";
 import { remember, settings } from "./settings.js";
 
-const SOURCES = { melody: "Notes from the melody", beat: "No melody, so you play the beat", pulse: "No beat, so you play to a click" };
+const SOURCES = { melody: "Notes from the melody", beat: "Little melody, so you play the beat", pulse: "No beat, so you play to a click" };
 const STILL_DRUMMING_MS = 900;
 
 const box = new Box({ hz: 1 });

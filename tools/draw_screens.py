@@ -8,11 +8,12 @@ from pathlib import Path
 from PIL import Image
 
 from appliance.config.model import FACTORY_ADDRESSES
-from appliance.panel.reading import Reading
+from appliance.panel.reading import PartyReading, Reading
 from appliance.panel.screens import LEAF_S, SIZE, SLEEP_S, draw
 
 PICTURE = Path(__file__).parents[1] / "docs/panel.png"
 ACROSS, MARGIN, SCALE = 3, 4, 2
+MARKS = (100, 70, 0, 100, 100, 40)
 NETWORK = ("beatbeam.local", "eth0 192.0.2.17")
 FAULTS = (
     "port uart:/dev/ttyUSB0: it is not there; plug the adapter in, or correct the port's name",
@@ -38,6 +39,9 @@ def readings() -> list[Reading]:
         replace(idle, message="strobe\nOFF"),
         replace(idle, message="let go for strobe\nsafe"),
         replace(idle, message="more of\nsunset"),
+        replace(playing, track="Night Bus", track_left_s=151),
+        replace(playing, track="Пачка огней (Extended Mix) - 夜の光", track_quarters=0),
+        replace(playing, party=PartyReading("playing", 470, 1200, "PERFECT", 0.1, MARKS, 16)),
     ]
 
 

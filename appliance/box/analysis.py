@@ -16,6 +16,7 @@ from appliance.box.capture import Capture, Heard
 from appliance.box.engine import Engine
 from appliance.box.link import Link, LinkClosed
 from appliance.box.messages import Answer, Ask, Pinned, Setup, Tap
+from appliance.box.scout import Scout
 from appliance.box.settings import Settings
 from appliance.config.model import DEFAULT_PRESET
 from appliance.errors import BadInput
@@ -49,7 +50,9 @@ class Analysis:
         self._stale = True
         self._input = Input(setup.config.input, setup.card)
         self._told: Pinned | None = None
-        self.capture = Capture(setup.open_source or self._input.open, setup.config.tempo_range)
+        scout = Scout(setup.library) if setup.library else None
+        open_source = setup.open_source or self._input.open
+        self.capture = Capture(open_source, setup.config.tempo_range, scout)
         self._stream: int | None = None
         self._time_s = 0.0
         self._needs_s = 0.0

@@ -13,10 +13,12 @@ import numpy as np
 from appliance.audio.source import Samples, Source, block_frames
 from appliance.box.audio_clock import AudioClock
 from appliance.box.messages import SourceOpener
+from appliance.box.scout import Scout
 from appliance.errors import BadInput, BeatbeamError
 from appliance.hearing.beat.steering import TempoRange
 from appliance.hearing.listener import Listener
 from appliance.hearing.music import Music
+from appliance.library.recognition.knowing import Knowing
 
 RETRY_S = 0.5
 FIRST_OPEN_S = 1.0
@@ -52,6 +54,7 @@ class _Stream:
         self.shape = (rate_hz, channels)
         self.tempo_range = tempo_range
         self.listener = Listener(rate_hz, tempo_range=tempo_range)
+        self.knowing: Knowing | None = None
         self.clock = AudioClock(time.monotonic())
         self.silence: Samples = np.zeros((block_frames(rate_hz), channels), np.float32)
         self.heard_s = 0.0
@@ -62,8 +65,11 @@ class _Stream:
 
 
 class Capture:
-    def __init__(self, open_source: SourceOpener, tempo_range: TempoRange) -> None:
+    def __init__(
+        self, open_source: SourceOpener, tempo_range: TempoRange, scout: Scout | None = None
+    ) -> None:
         self._wanted = (open_source, tempo_range)
+        self._scout = scout
         self._taps: collections.deque[float] = collections.deque(maxlen=MOST_TAPS)
         self._stream: _Stream | None = None
         self._problem: str | None = None
@@ -154,6 +160,8 @@ class Capture:
 
     def _hear(self, stream: _Stream, samples: Samples) -> None:
         self._hearing_since_s = time.monotonic()
+        if stream.knowing is None and self._scout and self._scout.ready:
+            stream.knowing = Knowing(stream.listener, self._scout, stream.tempo_range)
         stream.hear(samples)
         while self._taps:
             if time.monotonic() - (tap_s := self._taps.popleft()) < OLDEST_TAP_S:
@@ -162,12 +170,13 @@ class Capture:
 
     def _publish(self) -> None:
         problems: tuple[str, ...] = (self._problem,) if self._problem else ()
+        if self._scout and (problem := self._scout.problem):
+            problems += (problem,)
         if (stream := self._stream) is None:
             self._heard = replace(self._heard, problems=problems)
         else:
             problems += tuple(f"hearing: {problem}" for problem in stream.listener.problems)
-            self._heard = Heard(
-                stream.listener.music, stream.clock.origin_s, stream.number, problems, self._ended
-            )
+            music = (stream.knowing or stream.listener).music
+            self._heard = Heard(music, stream.clock.origin_s, stream.number, problems, self._ended)
         self._heard_at_s = time.monotonic()
         self._first_news.set()

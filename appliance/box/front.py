@@ -13,6 +13,7 @@ from appliance.box.priority import uninterrupted
 from appliance.box.runner import Box
 from appliance.errors import BadInput
 from appliance.fixtures.patch import Patch
+from appliance.hearing.music import Known
 from appliance.panel.party import Party
 from appliance.panel.reading import PAGES, REMOTE_PAGE, Reading
 from appliance.remote.protocol import Who
@@ -44,6 +45,7 @@ class Front:
         self._party = Party()
         self._guest_tapped_s = -math.inf
         self._message = ("", -math.inf)
+        self._track = ("", 0.0)
         self._listed: tuple[Patch | None, tuple[tuple[str, str], ...]] = (None, ())
         self._choices: queue.SimpleQueue[tuple[str, str]] = queue.SimpleQueue()
         threading.Thread(target=self._serve, name="panel", daemon=True).start()
@@ -115,6 +117,11 @@ class Front:
             self._show(PAGES[0])
         if (raising := self.raising) is not None:
             message, until_s = f"let go for strobe\n{self._allowed(raising == 'full')}", math.inf
+        track = (
+            " - ".join(filter(None, [known.title, known.artist])) if (known := music.known) else ""
+        )
+        if track and track != self._track[0]:
+            self._track = (track, now_s)
         return Reading(
             preset=settings.preset,
             strobe=str(settings.rule.level),
@@ -125,6 +132,9 @@ class Front:
             beats_per_bar=music.clock.beats_per_bar,
             section=music.form.section if music.playing else "",
             tension=round(music.form.tension, 2),
+            track=track,
+            track_quarters=int(4 * (now_s - self._track[1])) if track else 0,
+            track_left_s=_left_s(music.known),
             level=status.level,
             level_dbfs=round(music.level_dbfs),
             ports=tuple(port.problem is None for port in status.ports),
@@ -174,3 +184,9 @@ class Front:
             else:
                 if key != "preset":
                     self._say(f"{'more' if key == 'like' else 'less'} of\n{palette}")
+
+
+def _left_s(known: Known | None) -> int | None:
+    if known is None or not known.placed:
+        return None
+    return int((known.seconds - known.position_s) / known.speed)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 from appliance.audio.source import Source
 from appliance.box.settings import Settings
@@ -32,6 +33,8 @@ class Setup:
     """What the config's input turned out to be, which a later process must keep to."""
     preset: Preset | None = None
     """The selected one as it was last read, for when its file has broken since."""
+    library: Path | None = None
+    """The file whose tracks are to be recognised. It need not exist."""
 
 
 @dataclass(frozen=True, slots=True)

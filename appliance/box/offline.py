@@ -9,6 +9,8 @@ from appliance.box.engine import Engine
 from appliance.config.model import Config
 from appliance.fixtures.patch import Slots
 from appliance.hearing.listener import Listener
+from appliance.library.recognition.knowing import Knowing
+from appliance.library.recognition.offline import AtOnce
 from appliance.safety.guard import Guard
 from appliance.show.controls import Controls
 
@@ -16,10 +18,17 @@ from appliance.show.controls import Controls
 class Rendering:
     """Iterates over the time and the slots of each frame that the box would send for a source."""
 
-    def __init__(self, source: Source, config: Config, controls: Controls | None = None) -> None:
+    def __init__(
+        self,
+        source: Source,
+        config: Config,
+        controls: Controls | None = None,
+        library: AtOnce | None = None,
+    ) -> None:
         self._source = source
         self._rate_hz = config.timing.rate_hz
         self.listener = Listener(source.rate_hz, tempo_range=config.tempo_range)
+        self._knowing = library and Knowing(self.listener, library, config.tempo_range)
         self.engine = Engine(config)
         self.engine.controls = controls or Controls()
         self.music = self.listener.music
@@ -35,7 +44,8 @@ class Rendering:
             # A card hands over a block when it ends, so the frames within it go without it.
             while frame * self._source.rate_hz < heard * self._rate_hz:
                 time_s = frame / self._rate_hz
-                self.music, self.peak = self.listener.music, float(abs(block).max())
+                self.music = (self._knowing or self.listener).music
+                self.peak = float(abs(block).max())
                 slots = self.engine.frame(self.music, time_s)
                 yield time_s, self.guard.check(slots, time_s)
                 frame += 1

@@ -70,6 +70,11 @@ class Status:
         return GENRES[chances.index(max(chances))] if chances and self.music.playing else None
 
     @property
+    def drop_in_s(self) -> float | None:
+        due_s = self.music.form.drop_due_s
+        return None if due_s is None else max(0.0, due_s - self.audio_time_s)
+
+    @property
     def mood(self) -> str | None:
         character = self.music.character
         if not self.music.playing or character.valence == character.arousal == 0:

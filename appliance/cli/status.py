@@ -40,12 +40,14 @@ def _rows(status: Message) -> list[tuple[str, str]]:
     levels = ("brightness", "energy", "background", "movement")
     controls = [f"{key} {status[key]:.0%}" for key in levels]
     controls += [f"{key} {status[key]}" for key in ("palette", "speed")]
+    heard = map(status.get, ("section", "mood", "genre", "style"))
     return [
         ("preset", status["preset"]),
         ("strobe", f"{status['strobe']} (set by {status['strobe_limited_by']})"),
         ("lights", _SHOWING.get(status["showing"], playing)),
         ("controls", ", ".join(controls)),
-        ("music", ", ".join(filter(None, [tempo, *map(status.get, ("section", "mood", "genre"))]))),
+        ("music", ", ".join(filter(None, [tempo, *heard]))),
+        *([("track", _track(status))] if status.get("track") else []),
         ("input", f"{status['level']}, {status['level_dbfs']:.0f} dBFS"),
         *(("port", _port(port)) for port in status["ports"]),
         *((name, _traffic(status[name])) for name in ("midi", "osc") if name in status),
@@ -53,6 +55,18 @@ def _rows(status: Message) -> list[tuple[str, str]]:
         *(("note", note) for note in status["notes"]),
         *(("PROBLEM", problem) for problem in status["problems"]),
     ]
+
+
+def _track(status: Message) -> str:
+    track = status["track"]
+    words = [" - ".join(filter(None, [track["artist"], track["title"]]))]
+    if track["placed"]:
+        at, length = (divmod(int(track[key]), 60) for key in ("position_s", "seconds"))
+        words.append(f"at {at[0]}:{at[1]:02} of {length[0]}:{length[1]:02}")
+    words.append(f"speed {track['speed']:.1%}")
+    if status["drop_in_s"] is not None:
+        words.append(f"drop in {status['drop_in_s']:.0f} s")
+    return ", ".join(words)
 
 
 def _traffic(counts: Message) -> str:

@@ -54,6 +54,11 @@ def heard_in(status: Status) -> dict[str, str]:
     }
 
 
+def track_of(status: Status) -> str:
+    known = status.music.known
+    return printable(" - ".join(filter(None, [known.artist, known.title]))) if known else ""
+
+
 class LineView:
     """A line on each beat, and each second without one, with the colours of the pars."""
 
@@ -61,9 +66,13 @@ class LineView:
         self._out = out
         self._beat: int | None = None
         self._written_s = -math.inf
+        self._track = ""
         print(printable(title), file=out, flush=True)
 
     def show(self, status: Status) -> None:
+        if (track := track_of(status)) != self._track:
+            self._track = track
+            print(f"Recognised: {track}" if track else "No known track", file=self._out, flush=True)
         beat, waited_s = status.beat, status.running_s - self._written_s
         if waited_s < (LONGEST_LINE_GAP_S if beat in (None, self._beat) else 0.15):
             return
@@ -103,8 +112,10 @@ class StageView:
         wipe, reading = self._fit(), self._front.reading()
         heard = "  ".join(f"{_FAINT}{name}{PLAIN} {x:9}" for name, x in heard_in(status).items())
         playing = f"{printable(reading.preset)}, strobe {reading.strobe}"
+        track = track_of(status)
         rows = [
-            f"{_BOLD}{self._title}{PLAIN}",
+            f"{_BOLD}{self._title}{PLAIN}"
+            + (f"  {_FAINT}known as{PLAIN} {track}" if track else ""),
             *self._picture_rows(status, reading),
             self._music_row(status),
             heard,

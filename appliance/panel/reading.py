@@ -39,6 +39,11 @@ class Reading:
     beats_per_bar: int = 4
     section: str = ""
     tension: float = 0.0
+    track: str = ""
+    """The title of the library's track that is playing, and its artist."""
+    track_quarters: int = 0
+    """For how many quarters of a second it has been known, by which a long title scrolls."""
+    track_left_s: int | None = None
     level: str = "no music"
     """Or "good", "too quiet" or "clipping"."""
     level_dbfs: int = -120

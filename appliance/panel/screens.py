@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 import re
 import textwrap
 from collections.abc import Sequence
 
+from anyascii import anyascii
 from PIL import Image
 
 from appliance.panel.canvas import COLUMNS, HEIGHT, LINE_HEIGHT, WIDTH, Canvas, spelt
@@ -21,6 +23,8 @@ MAIN_S = 6
 """While there is a fault, the main page and its words take turns."""
 METER_DBFS = 60
 LONGEST_FAULT = 400
+LONGEST_TITLE = 80
+REST_QUARTERS = 10
 
 WANDER_S = 60
 DIM_S = 120
@@ -61,7 +65,9 @@ def contrast(reading: Reading) -> int:
 
 def _main(canvas: Canvas, reading: Reading) -> None:
     title = "BLACKOUT" if reading.blackout else spelt(reading.preset).upper()
-    if len(title) <= COLUMNS // 2:
+    if reading.track and not reading.blackout:
+        _track(canvas, reading, title)
+    elif len(title) <= COLUMNS // 2:
         canvas.text(0, 0, title, scale=2)
     else:
         canvas.text(0, 4, title[:COLUMNS])
@@ -87,6 +93,29 @@ def _main(canvas: Canvas, reading: Reading) -> None:
     else:
         line = " ".join(["patch", *(address for address, _ in reading.patch[:COLUMNS])])
         canvas.text(0, 54, line if len(line) <= COLUMNS else f"{reading.fixtures} fixtures")
+
+
+def _track(canvas: Canvas, reading: Reading, preset: str) -> None:
+    """The preset shrinks to make room. A long title rests at either end, and scrolls between."""
+    left = (
+        ""
+        if reading.track_left_s is None
+        else "-{}:{:02}".format(*divmod(reading.track_left_s, 60))
+    )
+    canvas.text(0, 0, preset[: COLUMNS - len(left) - bool(left)])
+    canvas.right(0, left)
+    title = _romanised(reading.track)
+    hidden = max(0, len(title) - COLUMNS)
+    turn = reading.track_quarters % (hidden + 2 * REST_QUARTERS)
+    first = min(max(turn - REST_QUARTERS, 0), hidden)
+    canvas.text(0, 8, title[first : first + COLUMNS])
+
+
+@functools.lru_cache(maxsize=2)
+def _romanised(title: str) -> str:
+    """The font has only ASCII, in which any other script would be a row of question marks."""
+    words = anyascii(" ".join(title.split())[: 4 * LONGEST_TITLE])
+    return " ".join("".join(filter(str.isprintable, words)).split())[:LONGEST_TITLE] or "?"
 
 
 def _tempo(canvas: Canvas, reading: Reading, y: int) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 from appliance.hearing.frontend import Floats
 from appliance.library.recognition import marks
 from appliance.library.recognition.sketch import changes, sketch_of
+from appliance.library.recognition.spectrum import running_sums
 
 TABLES = (
     """CREATE TABLE recognition_marks (
@@ -29,6 +30,8 @@ TABLES = (
     )""",
 )
 """`keys` lists a track's marks, so that removing them needs no second index."""
+MOST_A_KEY = 50
+"""On average over one look-up, which bounds its work whatever the library holds."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +45,7 @@ class Marks:
 
 def marks_of(frames: Floats) -> Marks:
     at = marks.onsets(changes(frames), marks.STORED_APART)
-    leaning = marks.leanings(marks.patches(marks.running_sums(frames), at, 1.0, 1.0))
+    leaning = marks.leanings(marks.patches(running_sums(frames), at, 1.0, 1.0))
     # A loop gives the same key again and again. One is enough: the sketch finds the others.
     keys, first = np.unique(marks.packed(leaning[:, : marks.KEY_BITS]), return_index=True)
     checks = marks.packed(leaning[first, marks.KEY_BITS :])
@@ -82,3 +85,17 @@ def remove(connection: sqlite3.Connection, track_id: int) -> None:
             ((key, track_id) for key in np.frombuffer(keys, "<u4").tolist()),
         )
     connection.execute("DELETE FROM recognition_sketches WHERE track = ?", (track_id,))
+
+
+def look_up(connection: sqlite3.Connection, keys: list[int]) -> marks.Integers:
+    """Key, track, frame and check bits of the marks under these keys, which must be in order."""
+    query = """SELECT marks.key, track, frame, check_bits FROM json_each(?) AS wanted
+        CROSS JOIN recognition_marks AS marks ON marks.key = wanted.value LIMIT ?"""
+    rows = connection.execute(query, (str(keys), MOST_A_KEY * len(keys))).fetchall()
+    return np.array(rows, np.int64).reshape(-1, 4)
+
+
+def sketch(connection: sqlite3.Connection, track_id: int) -> bytes:
+    """Empty for a track that has none."""
+    query = "SELECT sketch FROM recognition_sketches WHERE track = ?"
+    return bytes((connection.execute(query, (track_id,)).fetchone() or (b"",))[0])

@@ -13,7 +13,7 @@ from appliance.library.recognition.spectrum import BANDS, HEARD, contrast, lens,
 
 Integers = NDArray[np.int64]
 
-KEY_BITS, CHECK_BITS = 22, 39
+KEY_BITS, CHECK_BITS = 24, 37
 CELLS, CELL_FRAMES = 12, 5
 PATCH = (CELLS + 1) * BANDS
 REACH = 34
@@ -43,12 +43,6 @@ def _smoothing() -> Floats:
     near = np.abs(bands[:, None] - bands) <= SPECTRUM_SPAN // 2
     near &= (bands[:, None] < MEL.stop) == (bands < MEL.stop)
     return np.asarray(near / near.sum(axis=0), np.float32)
-
-
-def running_sums(frames: Floats) -> NDArray[np.float64]:
-    sums = np.zeros((len(frames) + 1, HEARD))
-    np.cumsum(frames[:, :HEARD], axis=0, dtype=np.float64, out=sums[1:])
-    return sums
 
 
 def patches(sums: NDArray[np.float64], at: Integers, speed: float, pitch: float) -> Floats:

@@ -9,28 +9,29 @@ from functools import lru_cache
 
 import numpy as np
 
-from appliance.hearing.frontend import FRAMES_A_SECOND, MEL, Floats
-from appliance.library.recognition.spectrum import HEARD, contrast, lens, unpitch
+from appliance.hearing.frontend import MEL, Floats
+from appliance.library.recognition.spectrum import contrast, lens, running_sums, unpitch
 
 BITS = 48
 FRAMES_A_ROW = 2
-ROWS_A_SECOND = FRAMES_A_SECOND // FRAMES_A_ROW
+ROW_BYTES = BITS // 8
+BETWEEN = np.float32(0.58)
+"""More than a half, so that a frame between two rows fits as well as one on a row."""
 USUAL_FRAMES = 20
-"""A frame is set against so many before it. After a jump, that is how long the old place lingers."""
+"""A frame is set against so many before it. After a jump, the old place lingers that long."""
 QUIET = 0.03
 """Rows this far under the track's median level are blank: live, they are the input's noise."""
 STILL = 0.1
 
 
-def changes(frames: Floats) -> Floats:
+def changes(frames: Floats, last: int | None = None) -> Floats:
     """(count, HEARD): each frame, with the one before it, against the recent ones."""
-    sums = np.cumsum(frames[:, :HEARD], axis=0, dtype=np.float64)
+    sums = running_sums(frames)
+    ends = np.arange(1 if last is None else len(sums) - last, len(sums))
 
     def means(span: int) -> Floats:
-        within = sums.copy()
-        within[span:] -= sums[:-span]
-        counts = np.minimum(np.arange(1, len(sums) + 1), span)
-        return (within / counts[:, None]).astype(np.float32)
+        starts = np.maximum(ends - span, 0)
+        return np.asarray((sums[ends] - sums[starts]) / (ends - starts)[:, None], np.float32)
 
     return contrast(means(FRAMES_A_ROW), means(USUAL_FRAMES))
 
@@ -42,9 +43,9 @@ def _lens_at(pitch: float) -> Floats:
 
 def traced(changed: Floats, pitch: float) -> Floats:
     """(count, BITS), of about unit length: live sound, to be laid over a sketch."""
-    rows = changed @ _lens_at(round(pitch * 400) / 400)
-    rows /= np.sqrt(np.einsum("ij,ij->i", rows, rows) + BITS * STILL**2)[:, None]
-    return rows
+    trace = changed @ _lens_at(round(pitch * 400) / 400)
+    trace /= np.sqrt(np.einsum("ij,ij->i", trace, trace) + BITS * STILL**2)[:, None]
+    return trace
 
 
 def sketch_of(frames: Floats) -> bytes:
@@ -57,10 +58,25 @@ def sketch_of(frames: Floats) -> bytes:
     return np.packbits(bits).tobytes()
 
 
-def unpacked(sketch: bytes) -> Floats:
-    """(rows, BITS), each of unit length, or 0 where the track is silent."""
-    whole = np.frombuffer(sketch, np.uint8, len(sketch) - len(sketch) % (BITS // 8))
-    bits = np.unpackbits(whole).reshape(-1, BITS)
-    rows: Floats = (bits.astype(np.float32) * 2 - 1) * np.float32(BITS**-0.5)
-    rows[~bits.any(axis=1)] = 0
-    return rows
+def frames_in(sketch: bytes) -> int:
+    return len(sketch) // ROW_BYTES * FRAMES_A_ROW
+
+
+def rows(sketch: bytes, first: int, end: int) -> Floats:
+    """(end - first, BITS), each of unit length, or 0 where the track is silent or over."""
+    found = np.zeros((end - first, BITS), np.float32)
+    low, high = max(first, 0), min(end, len(sketch) // ROW_BYTES)
+    if low < high:
+        whole = np.frombuffer(sketch, np.uint8, (high - low) * ROW_BYTES, low * ROW_BYTES)
+        bits = np.unpackbits(whole).reshape(-1, BITS)
+        signs = (bits.astype(np.float32) * 2 - 1) * np.float32(BITS**-0.5)
+        found[low - first : high - first] = signs * bits.any(axis=1, keepdims=True)
+    return found
+
+
+def between(sketch: bytes, first: int, end: int) -> Floats:
+    """As `rows`, but for each frame. One that lies between two rows has their mean."""
+    stored = rows(sketch, first // FRAMES_A_ROW, end // FRAMES_A_ROW + 2)
+    filled = np.repeat(stored[:-1], FRAMES_A_ROW, axis=0)
+    filled[1::2] = (stored[:-1] + stored[1:]) * BETWEEN
+    return filled[first % FRAMES_A_ROW :][: end - first]

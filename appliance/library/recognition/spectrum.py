@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from appliance.hearing.frontend import MEL, NOTES, SEMITONES, Floats, mel_edges_hz
 
@@ -19,6 +20,12 @@ FLOOR = 0.25
 EMPTY_BAND = 0.02
 """A band this far under the mean of all holds nothing to go by."""
 SILENCE = 1e-7
+
+
+def running_sums(frames: Floats) -> NDArray[np.float64]:
+    sums = np.zeros((len(frames) + 1, HEARD))
+    np.cumsum(frames[:, :HEARD], axis=0, dtype=np.float64, out=sums[1:])
+    return sums
 
 
 def contrast(amplitudes: Floats, usual: Floats) -> Floats:

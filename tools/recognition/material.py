@@ -1,0 +1,97 @@
+"""The clips that are indexed, and the queries that are played from their audio."""
+
+from __future__ import annotations
+
+import pickle
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from appliance.hearing.frontend import FRAME_SIZE, MEL, Floats, FrontEnd
+from tools.recognition.deck import UNTOUCHED, Deck, any_deck
+from tools.training.clips import RATE_HZ, Clip, cache_folder, read_mono, rows
+from tools.training.recordings import MODEL_LABELLED_SETS, gtzan_train, model_labelled
+
+QUERY_S = 8.0
+SHARES = {"fit": slice(0, 400), "tune": slice(400, 600), "report": slice(600, 1100)}
+"""Of the shuffled clips. The lenses see only the first share, and the thresholds the second."""
+HELD_BACK = 300
+"""The last so many stay out of the library, as the unknown tracks to tune on."""
+TEST_SETS = ("4q", "deam", "gtzan", "spcup", "songs")
+CARD_RATE_HZ = 48_000
+"""Of the report's queries, whose tracks were indexed at another rate."""
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    name: str
+    start_s: float
+    deck: Deck
+    frames: NDArray[np.float16]
+
+    def heard(self) -> Floats:
+        return self.frames.astype(np.float32)
+
+
+def recordings(data: Path) -> dict[str, Clip]:
+    """All `train` clips by their path in the data folder, shuffled."""
+    sets = {name: model_labelled(data, name) for name in MODEL_LABELLED_SETS}
+    sets["gtzan"] = gtzan_train(data)
+    named = [(f"{name}/{clip.name}", clip) for name, clips in sets.items() for clip in clips]
+    return dict(named[index] for index in np.random.default_rng(0).permutation(len(named)))
+
+
+def stored(data: Path) -> dict[str, Clip]:
+    return dict(list(recordings(data).items())[:-HELD_BACK])
+
+
+def heard(samples: Floats, rate_hz: int) -> Floats:
+    """By the live front end, hop by hop."""
+    front_end, frames, start = FrontEnd(rate_hz), [], 0
+    while (end := start + front_end.next_hop) <= len(samples):
+        frames.append(front_end.process(samples[start:end]).copy())
+        start = end
+    return np.array(frames, np.float32).reshape(-1, FRAME_SIZE)
+
+
+def _played(
+    data: Path, name: str, rng: np.random.Generator, seconds: float | None, rate_hz: int
+) -> Query:
+    """From anywhere in the clip, or all of it."""
+    samples, deck = read_mono(data / name)[0], any_deck(rng)
+    length = round(seconds * deck.speed * RATE_HZ) if seconds else len(samples)
+    start = int(rng.integers(max(len(samples) - length, 0) + 1))
+    frames = heard(deck.play(samples[start : start + length], rng, rate_hz), rate_hz)
+    frames /= frames[:, MEL].mean() + 1e-12
+    return Query(name, start / RATE_HZ, deck, frames.astype(np.float16))
+
+
+def _kept(name: str, make: Callable[[], list[Query]]) -> list[Query]:
+    path = cache_folder("recognition") / f"{name}.pickle"
+    if not path.exists():
+        path.write_bytes(pickle.dumps(make()))
+    found: list[Query] = pickle.loads(path.read_bytes())
+    return found
+
+
+def queries(data: Path, share: str) -> list[Query]:
+    """Of stored clips."""
+    rng = np.random.default_rng(SHARES[share].start)
+    rate_hz = CARD_RATE_HZ if share == "report" else RATE_HZ
+    names = list(recordings(data))[SHARES[share]]
+    return _kept(share, lambda: [_played(data, name, rng, QUERY_S, rate_hz) for name in names])
+
+
+def strangers(data: Path, share: str) -> list[Query]:
+    """Whole clips that are not stored: held-back ones as they are, or `test` rows from a deck."""
+    if share != "report":
+        held_back = list(recordings(data).items())[-HELD_BACK:]
+        return [Query(name, 0.0, UNTOUCHED, clip.frames[1::2]) for name, clip in held_back]
+    rng = np.random.default_rng(1)
+    names = [
+        f"{x}/{row['file']}" for x in TEST_SETS for row in rows(data / x / "clips.csv", "test")
+    ]
+    return _kept("strangers", lambda: [_played(data, name, rng, None, RATE_HZ) for name in names])

@@ -1,0 +1,70 @@
+"""Libraries to search in, made once and kept in the cache."""
+
+from __future__ import annotations
+
+import shutil
+import zlib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from appliance.hearing.frontend import FRAMES_A_SECOND, MEL, SEMITONES, Floats
+from appliance.library import recognition
+from appliance.library.recognition.index import marks_of
+from appliance.library.store import Copy, Heard, Library
+from appliance.library.track import Study, Tags
+from tools.recognition.material import stored
+from tools.training.clips import cache_folder
+
+Entry = tuple[str, Floats, Study | None]
+"""A title, the frames, and a study where more than the length matters."""
+
+TRANSPOSITIONS = (-7, -5, -3, 3, 5, 7, 0, -4, 4)
+"""In bands, well beyond the fader's reach. The last three are played backwards."""
+
+
+def fill(path: Path, entries: Iterable[Entry], *, beginning: Path | None = None) -> Path:
+    if not path.exists():
+        draft = path.with_suffix(".new")
+        draft.unlink(missing_ok=True)
+        if beginning:
+            shutil.copy(beginning, draft)
+        with Library.open(draft, create=True) as library:
+            library.connection.execute("PRAGMA cache_size = -200000")
+            with library.transaction():
+                for title, frames, study in entries:
+                    study = study or Study(len(frames) / FRAMES_A_SECOND, 0.0)
+                    copy = Copy(title, title, tags=Tags(title))
+                    library.add(copy, Heard(study, marks=marks_of(frames)))
+        draft.replace(path)
+    return path
+
+
+def place_for(name: str) -> Path:
+    """Changes with whatever makes the marks."""
+    folder = Path(recognition.__file__).parent
+    makers = ("lenses.npz", "marks.py", "sketch.py", "spectrum.py")
+    version = zlib.crc32(b"".join((folder / each).read_bytes() for each in makers))
+    return cache_folder("recognition") / f"{name}-{version:08x}.sqlite"
+
+
+def clips(data: Path) -> Path:
+    """The `train` clips, but for the few that are held back."""
+    entries = ((name, clip.live_frames(), None) for name, clip in stored(data).items())
+    return fill(place_for("clips"), entries)
+
+
+def tenfold(data: Path) -> Path:
+    """The clips, and nine disguises of each, whose marks crowd together as real ones do."""
+
+    def disguises() -> Iterator[Entry]:
+        for name, clip in stored(data).items():
+            frames = clip.live_frames()
+            for number, bands in enumerate(TRANSPOSITIONS):
+                moved = frames[::-1].copy() if number >= 6 else frames.copy()
+                for part in (MEL, SEMITONES):
+                    moved[:, part] = np.roll(moved[:, part], bands, axis=1)
+                yield f"disguise {number} of {name}", moved, None
+
+    return fill(place_for("tenfold"), disguises(), beginning=clips(data))

@@ -20,6 +20,7 @@ from appliance.box.scout import Scout
 from appliance.box.settings import Settings
 from appliance.config.model import DEFAULT_PRESET
 from appliance.errors import BadInput
+from appliance.library.schema import default_path
 from appliance.show.plan import Preset
 
 SPARE_S = 0.003
@@ -50,7 +51,7 @@ class Analysis:
         self._stale = True
         self._input = Input(setup.config.input, setup.card)
         self._told: Pinned | None = None
-        scout = Scout(setup.library) if setup.library else None
+        scout = Scout(default_path()) if setup.recognise else None
         open_source = setup.open_source or self._input.open
         self.capture = Capture(open_source, setup.config.tempo_range, scout)
         self._stream: int | None = None

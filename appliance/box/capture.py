@@ -18,6 +18,7 @@ from appliance.errors import BadInput, BeatbeamError
 from appliance.hearing.beat.steering import TempoRange
 from appliance.hearing.listener import Listener
 from appliance.hearing.music import Music
+from appliance.hearing.shedding import Shedder
 from appliance.library.recognition.knowing import Knowing
 
 RETRY_S = 0.5
@@ -54,13 +55,14 @@ class _Stream:
         self.shape = (rate_hz, channels)
         self.tempo_range = tempo_range
         self.listener = Listener(rate_hz, tempo_range=tempo_range)
+        self.shedder = Shedder(self.listener, rate_hz)
         self.knowing: Knowing | None = None
         self.clock = AudioClock(time.monotonic())
         self.silence: Samples = np.zeros((block_frames(rate_hz), channels), np.float32)
         self.heard_s = 0.0
 
     def hear(self, samples: Samples) -> None:
-        self.listener.process(samples)
+        self.shedder.process(samples)
         self.heard_s += len(samples) / self.shape[0]
 
 

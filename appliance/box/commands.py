@@ -48,7 +48,8 @@ class Commands:
 
     def _status(self, _: Request) -> Message:
         box = self._box
-        return report(box.latest, box.desk.settings, box.notices.notes) | box.notices.counts
+        about = report(box.latest, box.desk.settings, box.notices.notes) | box.notices.counts
+        return about | {"library_news": box.library_news or None}
 
     def _set(self, request: Request) -> Message:
         """Answers with the status, and to the command line only once the setting is on disk."""

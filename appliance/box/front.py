@@ -141,6 +141,7 @@ class Front:
             fixtures=len(status.config.patch.fixtures),
             patch=self._listing(status.config.patch),
             problems=tuple(text[:LONGEST_TEXT] for text in status.problems[:MOST_FAULTS]),
+            library_news=self._box.library_news,
             remote=self._remote() if self._page == REMOTE_PAGE else "",
             message=message if now_s < until_s else "",
             page=self._page,

@@ -20,6 +20,7 @@ from appliance.box.startup import Choice, keep_in_background, says_strobe_off
 from appliance.box.web import WebHelper
 from appliance.config.model import Config
 from appliance.config.web import Serving
+from appliance.library import news
 from appliance.remote.place import socket_path
 from appliance.remote.server import Server
 from appliance.strobe import StrobeLevel
@@ -64,6 +65,7 @@ class Keeper:
                 server.mend()
                 self._notices.problem("socket", server.problem)
                 self._watch_the_clock()
+                box.library_news = news.latest()
                 try:
                     if self._files.changed():
                         self._reload()

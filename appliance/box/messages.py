@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 from appliance.audio.source import Source
 from appliance.box.settings import Settings
@@ -33,8 +32,8 @@ class Setup:
     """What the config's input turned out to be, which a later process must keep to."""
     preset: Preset | None = None
     """The selected one as it was last read, for when its file has broken since."""
-    library: Path | None = None
-    """The file whose tracks are to be recognised. It need not exist."""
+    recognise: bool = False
+    """Whether the library's tracks lead the show. There need be no library."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from appliance.audio.source import Source
 from appliance.box.engine import Engine
 from appliance.config.model import Config
 from appliance.fixtures.patch import Slots
 from appliance.hearing.listener import Listener
-from appliance.library.recognition.knowing import Knowing
-from appliance.library.recognition.offline import AtOnce
 from appliance.safety.guard import Guard
 from appliance.show.controls import Controls
+
+if TYPE_CHECKING:
+    from appliance.library.recognition.offline import AtOnce
 
 
 class Rendering:
@@ -28,7 +30,7 @@ class Rendering:
         self._source = source
         self._rate_hz = config.timing.rate_hz
         self.listener = Listener(source.rate_hz, tempo_range=config.tempo_range)
-        self._knowing = library and Knowing(self.listener, library, config.tempo_range)
+        self._knowing = library and library.join(self.listener, config.tempo_range)
         self.engine = Engine(config)
         self.engine.controls = controls or Controls()
         self.music = self.listener.music

@@ -17,7 +17,6 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from pathlib import Path
 
 from appliance.box.desk import Desk
 from appliance.box.memory import Memory
@@ -39,10 +38,10 @@ class Box:
 
     It runs for `seconds`, or with none until the input ends or it is stopped. Entered from the main
     thread, it takes Ctrl-C, SIGTERM and SIGHUP as `stop`. `open_source` replaces the config's
-    input, `memory` is what the `desk` starts with, and the tracks of the file `library` are
-    recognised. `say` gets each problem once as it comes and once as it goes, and `on_frame` the
-    time of each frame. The wire calls both, so neither may block. A box by itself has no socket,
-    panel or state on disk: `Keeper` adds those.
+    input, `memory` is what the `desk` starts with, and with `recognise` it knows the library's
+    tracks. `say` gets each problem once as it comes and once as it goes, and `on_frame` the time of
+    each frame. The wire calls both, so neither may block. A box by itself has no socket, panel or
+    state on disk: `Keeper` adds those.
     """
 
     def __init__(
@@ -52,7 +51,7 @@ class Box:
         seconds: float | None = None,
         open_source: SourceOpener | None = None,
         memory: Memory | None = None,
-        library: Path | None = None,
+        recognise: bool = False,
         say: Callable[[str], None] = lambda line: None,
         on_frame: Callable[[float], None] = lambda now_s: None,
     ) -> None:
@@ -61,9 +60,11 @@ class Box:
         """Of the last frame sent."""
         self.desk = Desk(config, memory or Memory())
         self.notices = Notices(say)
+        self.library_news = ""
+        """A line on the studying of tracks, which `Keeper` renews."""
         self._seconds = seconds
         self._open_source = open_source
-        self._library = library
+        self._recognise = recognise
         self._on_frame = on_frame
         self._wire: Wire | None = None
         self._reporter = Reporter(say)
@@ -169,7 +170,7 @@ class Box:
     def _run(self) -> None:
         try:
             with contextlib.ExitStack() as parts:
-                setup = Setup(self.config, self._open_source, library=self._library)
+                setup = Setup(self.config, self._open_source, recognise=self._recognise)
                 analysis = Supervisor(setup, lambda: self.desk.preset)
                 parts.callback(analysis.close)
                 wire = Wire(self.config, analysis, self.desk, self.notices, self._publish)

@@ -23,7 +23,6 @@ from appliance.demo.sound import RATE_HZ, SONG_S, open_music, open_speaker
 from appliance.demo.terminal import keyboard, whole_screen
 from appliance.demo.view import LineView, StageView, shows_colour
 from appliance.errors import BadInput, BeatbeamError, DeviceError
-from appliance.library.schema import default_path
 from appliance.show.presets import load_preset
 
 MOST_RESTARTS = 2
@@ -54,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     with contextlib.ExitStack() as parts:
         # The box comes first, as it turns the signals that would skip the restoring into a stop.
         longest_s = seconds and seconds + SLOWEST_START_S
-        box = Box(config, seconds=longest_s, open_source=source, library=default_path())
+        box = Box(config, seconds=longest_s, open_source=source, recognise=True)
         parts.enter_context(box)
         address = parts.enter_context(web_page(box))
         view: LineView | StageView

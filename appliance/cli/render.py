@@ -20,8 +20,6 @@ from appliance.config.model import Config, factory_config
 from appliance.dmx.timing import SLOTS
 from appliance.errors import BadInput
 from appliance.home import config_path
-from appliance.library.recognition.offline import open_source
-from appliance.library.schema import default_path
 from appliance.picture.record import Record
 from appliance.picture.video import film, find_ffmpeg
 from appliance.reading.words import advice, match, quoted
@@ -53,7 +51,11 @@ def run(args: argparse.Namespace) -> int:
     config = replace(config, preset=controls.preset or config.preset)
     names = _outputs(args)
     with FileSource(args.file) as source, contextlib.ExitStack() as files:
-        library = files.enter_context(open_source()) if args.library else None
+        library = None
+        if args.library:
+            from appliance.library.recognition.offline import open_source
+
+            library = files.enter_context(open_source())
         rendering = Rendering(source, config, controls, library)
         for problem in (*rendering.listener.problems, *rendering.engine.problems):
             complain(problem)
@@ -110,11 +112,11 @@ def _outputs(args: argparse.Namespace) -> dict[str, str]:
     names = {option: name for option, name in asked.items() if name is not None}
     if not names:
         raise BadInput("say what to write: --csv OUT, --picture OUT.png or --video OUT.mp4")
-    taken = {
-        "audio file": args.file,
-        "config": args.config or config_path(),
-        "library": default_path(),
-    }
+    taken = {"audio file": args.file, "config": args.config or config_path()}
+    if args.library:
+        from appliance.library.schema import default_path
+
+        taken["library"] = default_path()
     for option, name in names.items():
         if name == "-" and option != "--csv":
             raise BadInput(f'{option} "-" cannot go to the terminal; give the name of a file')

@@ -19,7 +19,6 @@ from appliance.box.startup import choose_config, with_options
 from appliance.box.systemd import Systemd
 from appliance.cli.options import read_seconds
 from appliance.dmx.address import VALID_FORMS, parse_port
-from appliance.library.schema import default_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
             options(choice.config),
             seconds=seconds,
             memory=memory,
-            library=default_path(),
+            recognise=True,
             say=log.say,
             on_frame=systemd.frame_sent,
         )

@@ -51,6 +51,7 @@ def _rows(status: Message) -> list[tuple[str, str]]:
         ("input", f"{status['level']}, {status['level_dbfs']:.0f} dBFS"),
         *(("port", _port(port)) for port in status["ports"]),
         *((name, _traffic(status[name])) for name in ("midi", "osc") if name in status),
+        *([("library", status["library_news"])] if status.get("library_news") else []),
         ("running", f"{minutes // 60} h {minutes % 60:02} min, as process {status['pid']}"),
         *(("note", note) for note in status["notes"]),
         *(("PROBLEM", problem) for problem in status["problems"]),

@@ -53,6 +53,8 @@ class Reading:
     patch: tuple[tuple[str, str], ...] = ()
     """Each fixture's address and name."""
     problems: tuple[str, ...] = ()
+    library_news: str = ""
+    """How the studying of a stick is going."""
     remote: str = ""
     """On its own page only: the web page's address, with the token."""
     message: str = ""

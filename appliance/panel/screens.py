@@ -42,7 +42,7 @@ def draw(reading: Reading, network: Sequence[str] = ()) -> Image.Image:
     canvas = Canvas()
     if reading.message:
         _message(canvas, reading.message)
-    elif min(reading.untouched_s, reading.silent_s) >= SLEEP_S:
+    elif min(reading.untouched_s, reading.silent_s) >= SLEEP_S and not reading.library_news:
         _asleep(canvas, reading)
     elif reading.remote:
         return draw_code(reading.remote).copy()
@@ -90,6 +90,8 @@ def _main(canvas: Canvas, reading: Reading) -> None:
     if reading.problems:
         subjects = dict.fromkeys(_subject(problem).split(" ")[0] for problem in reading.problems)
         canvas.banner(53, "! " + ", ".join(subjects))
+    elif reading.library_news:
+        canvas.text(0, 54, spelt(reading.library_news)[:COLUMNS])
     else:
         line = " ".join(["patch", *(address for address, _ in reading.patch[:COLUMNS])])
         canvas.text(0, 54, line if len(line) <= COLUMNS else f"{reading.fixtures} fixtures")

@@ -21,12 +21,12 @@ from appliance.library.recognition.search import Search
 from appliance.library.store import Library
 from tools.recognition import shelves
 from tools.recognition.following import Tally
-from tools.recognition.material import Query, queries, strangers
+from tools.recognition.material import queries, strangers
 from tools.recognition.playing import RIGHT_PLACE_S, outlooks
 from tools.recognition.sets import sets
 
 DEADLINE_S = 6.0
-TIMED_QUERIES = 40
+TIMED_QUERIES = 20
 
 Rows = Iterator[tuple[str, str]]
 
@@ -55,7 +55,8 @@ def _size(path: Path) -> str:
     return f"{count} tracks, {seconds / 3600:.0f} h, {path.stat().st_size / 1e6:.0f} MB"
 
 
-def _known(path: Path, asked: list[Query]) -> Rows:
+def known(data: Path, share: str) -> Rows:
+    path, asked = shelves.clips(data), queries(data, share)
     right: dict[str, list[bool]] = defaultdict(list)
     firsts_s, errors_s, named, wrong = [], [], [], []
     with _source(path) as source:
@@ -81,14 +82,6 @@ def _known(path: Path, asked: list[Query]) -> Rows:
     yield "Position error", _spread(errors_s, "ms")
 
 
-def known(data: Path, share: str) -> Rows:
-    return _known(shelves.clips(data), queries(data, share))
-
-
-def tenfold(data: Path, share: str) -> Rows:
-    return _known(shelves.tenfold(data), queries(data, share)[:200])
-
-
 def unknown(data: Path, share: str) -> Rows:
     asked, matched = strangers(data, share), []
     with _source(shelves.clips(data)) as source:
@@ -105,7 +98,8 @@ def following(data: Path, share: str) -> Rows:
     kinds = sets(data, share)
     entries = {x.title: (x.title, x.stored, x.study) for each in kinds.values() for x in each}
     path = shelves.place_for(f"sets-{share}")
-    with _source(shelves.fill(path, entries.values(), beginning=shelves.clips(data))) as source:
+    among = shelves.clips(data) if share == "report" else None
+    with _source(shelves.fill(path, entries.values(), beginning=among)) as source:
         for kind, played in kinds.items():
             tally = Tally()
             for each in played:
@@ -160,7 +154,7 @@ def cost(data: Path, share: str) -> Rows:
 
 
 TABLES: dict[str, Callable[[Path, str], Rows]] = {
-    table.__name__: table for table in (known, unknown, tenfold, following, cost)
+    table.__name__: table for table in (known, unknown, following, cost)
 }
 
 

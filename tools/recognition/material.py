@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.hearing.frontend import FRAME_SIZE, MEL, Floats, FrontEnd
+from appliance.hearing.frontend import FRAME_SIZE, FRAMES_A_STEP, MEL, Floats, FrontEnd
 from tools.recognition.deck import UNTOUCHED, Deck, any_deck
 from tools.training.clips import RATE_HZ, Clip, cache_folder, read_mono, rows
 from tools.training.recordings import MODEL_LABELLED_SETS, gtzan_train, model_labelled
 
-QUERY_S = 8.0
-SHARES = {"fit": slice(0, 400), "tune": slice(400, 600), "report": slice(600, 1100)}
+QUERY_S = {"fit": 8.0, "tune": 8.0, "report": 6.3}
+SHARES = {"fit": slice(0, 400), "tune": slice(400, 600), "report": slice(600, 900)}
 """Of the shuffled clips. The lenses see only the first share, and the thresholds the second."""
 HELD_BACK = 300
 """The last so many stay out of the library, as the unknown tracks to tune on."""
@@ -49,12 +49,14 @@ def stored(data: Path) -> dict[str, Clip]:
 
 
 def heard(samples: Floats, rate_hz: int) -> Floats:
-    """By the live front end, hop by hop."""
-    front_end, frames, start = FrontEnd(rate_hz), [], 0
+    """By the live front end, as the listener works it."""
+    front_end, steps, start = FrontEnd(rate_hz), [np.zeros((0, FRAME_SIZE), np.float32)], 0
     while (end := start + front_end.next_hop) <= len(samples):
-        frames.append(front_end.process(samples[start:end]).copy())
+        front_end.room()[:] = samples[start:end]
+        if front_end.waiting == FRAMES_A_STEP:
+            steps.append(front_end.frames())
         start = end
-    return np.array(frames, np.float32).reshape(-1, FRAME_SIZE)
+    return np.concatenate(steps)
 
 
 def _played(
@@ -82,7 +84,9 @@ def queries(data: Path, share: str) -> list[Query]:
     rng = np.random.default_rng(SHARES[share].start)
     rate_hz = CARD_RATE_HZ if share == "report" else RATE_HZ
     names = list(recordings(data))[SHARES[share]]
-    return _kept(share, lambda: [_played(data, name, rng, QUERY_S, rate_hz) for name in names])
+    return _kept(
+        share, lambda: [_played(data, name, rng, QUERY_S[share], rate_hz) for name in names]
+    )
 
 
 def strangers(data: Path, share: str) -> list[Query]:

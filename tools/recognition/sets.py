@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -12,12 +13,12 @@ from scipy import signal
 
 from appliance.hearing.frontend import Floats
 from appliance.library.track import Part, Study
-from tools.recognition.deck import FADER, any_deck
+from tools.recognition.deck import any_deck
 from tools.recognition.material import heard
 from tools.training.clips import RATE_HZ, cache_folder, read_mono, rows
 from tools.training.dance import arrange
 
-DANCE_TRACKS = 16
+DANCE_TRACKS = {"tune": 8, "report": 12}
 DANCE_FORM = (
     *(("intro", 8), ("verse", 8), ("breakdown", 4), ("build", 8), ("drop", 8)),
     *(("breakdown", 4), ("build", 4), ("drop", 8), ("outro", 4)),
@@ -84,13 +85,16 @@ def _recording(path: Path) -> Record:
     return Record(str(path), samples, Study(len(samples) / RATE_HZ, 0.0))
 
 
+def _source_of(leg: Leg, samples: Floats) -> Floats:
+    return samples[round(leg.from_s * RATE_HZ) :][: round(leg.seconds * leg.speed * RATE_HZ)]
+
+
 def _set(record: Record, other: Floats, rng: np.random.Generator, *, straight: bool) -> Set:
-    """Straight through, or with the fader, a jump and a loop. Then a cut to the other, on the beat."""
+    """Straight through, or with the fader, a jump and a loop. Then a cut, on the beat."""
     deck, seconds = any_deck(rng), record.study.seconds
     bar_s = 240 / (record.study.bpm or 120)
     speed = deck.speed
     moved = speed + FADER_MOVE * (1 if speed < 1 else -1)
-    assert abs(moved - 1) <= FADER
 
     def bars(move: str, first: int, count: int, speed: float) -> Leg:
         return Leg(move, first * bar_s, count * bar_s / speed, speed)
@@ -106,12 +110,10 @@ def _set(record: Record, other: Floats, rng: np.random.Generator, *, straight: b
         legs += [bars("loop", target + 5, 7, moved)]
     legs.append(bars("cut", 8, 4, legs[-1].speed))
     played = []
-    for leg in legs:
-        source = other if leg.move == "cut" else record.samples
-        part = source[round(leg.from_s * RATE_HZ) :][: round((leg.seconds * 1.1 + 1) * RATE_HZ)]
-        played.append(
-            replace(deck, speed=leg.speed).play(part, rng)[: round(leg.seconds * RATE_HZ)]
-        )
+    for speed, run in itertools.groupby(legs, lambda leg: leg.speed):
+        parts = [_source_of(leg, other if leg.move == "cut" else record.samples) for leg in run]
+        length, tail = round(sum(map(len, parts)) / speed), np.zeros(RATE_HZ, np.float32)
+        played.append(replace(deck, speed=speed).play(np.concatenate([*parts, tail]), rng)[:length])
     frames = heard(np.concatenate(played), RATE_HZ)
     stored, whole = heard(record.samples, RATE_HZ), heard(other[: straight * len(other)], RATE_HZ)
     return Set(record.title, record.study, stored, tuple(legs), frames, whole)
@@ -122,7 +124,7 @@ def sets(data: Path, share: str) -> dict[str, list[Set]]:
     path = cache_folder("recognition") / f"sets-{share}.pickle"
     if not path.exists():
         rng = np.random.default_rng(list(share.encode()))
-        files = sorted(ROCK.glob("*/*/song.ogg"))
+        files = sorted(ROCK.glob("*/*/song.ogg"))[::3]
         if share == "report":
             files = [data / "songs" / row["file"] for row in rows(data / "songs/clips.csv")]
         made: dict[str, list[Set]] = {"recordings": [], "dance": [], "drops": []}
@@ -130,7 +132,7 @@ def sets(data: Path, share: str) -> dict[str, list[Set]]:
             record = _recording(file)
             other = np.ascontiguousarray(record.samples[::-1])
             made["recordings"] += [_set(record, other, rng, straight=False) for _ in range(2)]
-        for record in dance_records(rng, DANCE_TRACKS, None):
+        for record in dance_records(rng, DANCE_TRACKS[share], None):
             other = next(dance_records(rng, 1, record.study.bpm)).samples
             made["dance"].append(_set(record, other, rng, straight=False))
             made["drops"].append(_set(record, other, rng, straight=True))

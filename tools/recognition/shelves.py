@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import shutil
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
-from appliance.hearing.frontend import FRAMES_A_SECOND, MEL, SEMITONES, Floats
+from appliance.hearing.frontend import FRAMES_A_SECOND, Floats
 from appliance.library import recognition
 from appliance.library.recognition.index import marks_of
+from appliance.library.recognition.marks import KEY_BITS
 from appliance.library.store import Copy, Heard, Library
 from appliance.library.track import Study, Tags
 from tools.recognition.material import stored
@@ -19,9 +20,6 @@ from tools.training.clips import cache_folder
 
 Entry = tuple[str, Floats, Study | None]
 """A title, the frames, and a study where more than the length matters."""
-
-TRANSPOSITIONS = (-7, -5, -3, 3, 5, 7, 0, -4, 4)
-"""In bands, well beyond the fader's reach. The last three are played backwards."""
 
 
 def fill(path: Path, entries: Iterable[Entry], *, beginning: Path | None = None) -> Path:
@@ -56,15 +54,28 @@ def clips(data: Path) -> Path:
 
 
 def tenfold(data: Path) -> Path:
-    """The clips, and nine disguises of each, whose marks crowd together as real ones do."""
+    """The clips, and nine copies of each whose keys are scrambled. Only good for timing."""
+    path, rng = place_for("tenfold"), np.random.default_rng(0)
+    if not path.exists():
+        shutil.copy(clips(data), draft := path.with_suffix(".new"))
+        with Library.open(draft) as library:
+            library.connection.execute("PRAGMA cache_size = -200000")
+            with library.transaction():
+                _multiply(library, rng.integers(1 << KEY_BITS, size=9).tolist())
+        draft.replace(path)
+    return path
 
-    def disguises() -> Iterator[Entry]:
-        for name, clip in stored(data).items():
-            frames = clip.live_frames()
-            for number, bands in enumerate(TRANSPOSITIONS):
-                moved = frames[::-1].copy() if number >= 6 else frames.copy()
-                for part in (MEL, SEMITONES):
-                    moved[:, part] = np.roll(moved[:, part], bands, axis=1)
-                yield f"disguise {number} of {name}", moved, None
 
-    return fill(place_for("tenfold"), disguises(), beginning=clips(data))
+def _multiply(library: Library, masks: list[int]) -> None:
+    count = library.count()
+    for copy, mask in enumerate(masks, 1):
+        library.rows(
+            "INSERT INTO recognition_marks SELECT (key | ?1) - (key & ?1), track + ?2, frame, "
+            "check_bits FROM recognition_marks WHERE track <= ?3",
+            *(mask, copy * count, count),
+        )
+        library.rows(
+            "INSERT INTO recognition_sketches SELECT track + ?, keys, sketch "
+            "FROM recognition_sketches WHERE track <= ?",
+            *(copy * count, count),
+        )

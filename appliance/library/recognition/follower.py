@@ -12,7 +12,7 @@ from appliance.library.recognition.search import UNLIKE, Line
 
 BEFORE_S, LONGEST_S = 240, 900
 """Of a longer recording, only so much is followed before it has to be found again."""
-PLACE_GAIN, SPEED_GAIN, STEADY_PACE = 0.6, 0.012, 0.04
+PLACE_GAIN, SPEED_GAIN, STEADY_PACE = 0.6, 0.012, 0.03
 SLOWEST, FASTEST = 0.82, 1.18
 LEAST_LIKENESS, SHARE_OF_USUAL = 0.16, 0.45
 """A step that is less like the track than either of these raises the doubt."""
@@ -53,13 +53,15 @@ class Follower:
         self._loop_end: float | None = None
         trace = sketch.traced(changed, line.pitch)[len(changed) % FRAMES_A_STEP :]
         self._place = line.place - self._first - len(trace) * line.speed
+        self._whole = round(self._place)
         for step in trace.reshape(-1, FRAMES_A_STEP, sketch.BITS):
             self._places.hear(step, self._play_on(), judge=True)
         # Of places that sound alike the earliest stays right the longest.
         likely = self._places.likely()
         self._move(int(likely[self._places.against[likely] < RULED_OUT / 4][0]))
-        self._good_place = self._place
         self._rivals = self._find_rivals()
+        self._good_place, self._good_rivals = self._place, self._rivals
+        """As they were when the sound last fitted."""
 
     @property
     def position_s(self) -> float:
@@ -107,13 +109,14 @@ class Follower:
             self._rivals = self._find_rivals()
 
     def _play_on(self) -> int:
-        before = round(self._place)
+        """Returns the whole frames since the last step, steering included."""
         self._place += FRAMES_A_STEP * self._speed
-        return round(self._place) - before
+        before, self._whole = self._whole, round(self._place)
+        return self._whole - before
 
     def _traced(self, changed: Floats, row: int) -> Floats:
         """With key lock or without, whichever has lately been the more alike."""
-        free, locked = sketch.traced(changed, self.speed), sketch.traced(changed, 1.0)
+        free, locked = sketch.traced(changed, self._speed), sketch.traced(changed, 1.0)
         if self.holds and 1 <= row < len(self._rows):
             better = float(np.vdot((locked - free)[1::2], self._rows[row - 1 : row + 1]))
             self._locked += LOCK_PACE * (better - self._locked)
@@ -134,7 +137,7 @@ class Follower:
             self._usual += USUAL_PACE * (alike - self._usual)
 
     def _steer(self, late: float) -> None:
-        """A phase-locked loop. The arrays are not moved: they follow within a few steps."""
+        """A phase-locked loop."""
         self._place += PLACE_GAIN * late
         self._speed = min(FASTEST, max(SLOWEST, self._speed + SPEED_GAIN * late))
         if not self._doubt:
@@ -143,7 +146,7 @@ class Follower:
     def _hold_on(self, inside: bool) -> None:
         against = self._against()
         if not self._doubt and against < RULED_OUT / 4:
-            self._good_place = self._place
+            self._good_place, self._good_rivals = self._place, self._rivals
         self.settled |= self._proof >= SETTLED_PROOF
         past_loop = self._place - PAST_LOOP_S * FRAMES_A_SECOND
         if self._loop_end is not None and self._good_place > past_loop > self._loop_end:
@@ -179,16 +182,18 @@ class Follower:
         if abs(back) > SAME_PLACE:
             if back > LONGEST_LOOP_S * FRAMES_A_SECOND or target > (self._loop_end or np.inf):
                 self._loop_end = None
-            elif back > 0 and not np.any(np.abs(self._rivals + back) <= SAME_PLACE):
+            elif back > 0 and not np.any(np.abs(self._good_rivals + back) <= SAME_PLACE):
                 self._loop_end = self._good_place
             self.settled = False
-        self._move(target)
+            self._move(target)
+        else:
+            self._places.excuse(round(self._place))
         self._proof = min(float(self._places.proof[target]), JUMP_PROOF)
         self.holds, self._doubt, self._good_place = True, 0.0, self._place
 
     def _move(self, target: int) -> None:
         if abs(target - self._place) > 1:
-            self._place = float(target)
+            self._place, self._whole = float(target), target
 
     def _against(self) -> float:
         at = max(1, round(self._place))

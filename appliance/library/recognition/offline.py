@@ -19,6 +19,9 @@ class AtOnce:
         self._finder = finder
         self._answer: Answer | None = None
 
+    def join(self, listener: Listener, tempo_range: TempoRange | None) -> Knowing:
+        return Knowing(listener, self, tempo_range)
+
     def ask(self, question: Question) -> None:
         self._answer = self._finder.answer(question)
 
@@ -44,7 +47,7 @@ def open_listeners(path: Path | None = None) -> Iterator[Callable[..., Listener]
         ) -> Listener:
             listener = Listener(rate_hz, models=models, tempo_range=tempo_range)
             if source:
-                Knowing(listener, source, tempo_range)
+                source.join(listener, tempo_range)
             return listener
 
         yield new_listener

@@ -56,6 +56,10 @@ class Places:
         shortfall = np.maximum(NEARLY * self.fit.max() - _widened(self.fit), 0)
         self.against = np.minimum(shortfall / FIT_PACE, MOST_AGAINST)
 
+    def excuse(self, place: int) -> None:
+        """It was only a frame or two out, which steering mends."""
+        self.against[max(place - 1, 0) : place + 2] = 0
+
     def likely(self) -> NDArray[np.int64]:
         """The best frame of each stretch that is not ruled out."""
         open_ = np.flatnonzero(self.against < RULED_OUT)

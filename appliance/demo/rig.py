@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from appliance.config.model import Config, Output
+from appliance.config.model import DEFAULT_PRESET, Config, Output
 from appliance.dmx.address import parse_port
 from appliance.fixtures.catalogue import find_profile
 from appliance.fixtures.patch import Fixture, Patch, Slots
+from appliance.picture.lights import Eye, aims_of
 from appliance.show.look import Levels
 
 PARS, BARS, HEADS = 8, 2, 4
 BAR_PIXELS = 8
 HEAD_SLOTS = 13
-_BARS_START = 3 * PARS
-_HEADS_START = _BARS_START + 3 * BAR_PIXELS * BARS
-_PAN, _TILT, _DIMMER, _RED, _WHITE = 0, 2, 5, 7, 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,17 +61,14 @@ def demo_config(preset: str) -> Config:
 
 def lights_of(slots: Slots) -> Lights:
     """Read as the fixtures read them, so the view shows what went on the wire."""
-    levels = slots[0] / 255
-    heads = levels[_HEADS_START : _HEADS_START + HEADS * HEAD_SLOTS].reshape(HEADS, HEAD_SLOTS)
-    colour = np.minimum(1.0, heads[:, _RED:_WHITE] + heads[:, _WHITE, None])
-    return Lights(
-        pars=levels[:_BARS_START].reshape(-1, 3),
-        pixels=levels[_BARS_START:_HEADS_START].reshape(-1, 3),
-        heads=colour * heads[:, _DIMMER, None],
-        pan=_axis(heads[:, _PAN], heads[:, _PAN + 1]),
-        tilt=_axis(heads[:, _TILT], heads[:, _TILT + 1]),
-    )
+    patch, eye = _seen_rig()
+    pars, pixels, heads = np.split(eye.see(slots)[0].astype(float), [PARS, -HEADS])
+    pan, tilt = aims_of(patch, slots)[0, -HEADS:].T.astype(float)
+    reach = {axis.is_tilt: np.radians(axis.degrees / 2) for axis in patch.placed[-1].layout.axes}
+    return Lights(pars, pixels, heads, pan / reach[False], tilt / reach[True])
 
 
-def _axis(coarse: Levels, fine: Levels) -> Levels:
-    return np.asarray((256 * coarse + fine) / 257 * 2 - 1)
+@functools.cache
+def _seen_rig() -> tuple[Patch, Eye]:
+    patch = demo_config(DEFAULT_PRESET).patch
+    return patch, Eye(patch)

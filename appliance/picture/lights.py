@@ -64,5 +64,5 @@ def on_screen(light: Light) -> NDArray[np.uint8]:
 
 
 def _colour(name: str) -> NDArray[np.float64]:
-    colour = np.array(linear(EMITTERS["White" if name == PLAIN else name]))
-    return colour * (UV_SEEN if name == "UV" else 1)
+    colour = linear(EMITTERS["White" if name == PLAIN else name])
+    return np.array([part * (UV_SEEN if name == "UV" else 1) for part in colour])

@@ -59,11 +59,9 @@ class Hardware:
 
     def _poll(self, pins: Pins, wiring: Wiring) -> None:
         box, front = self._box, self._front
-        refused = f"buttons: cannot use {', '.join(pins.refused)}; change [panel] in the config"
-        box.notices.problem("pins", refused if pins.refused else None)
         hurry_this_thread()
         buttons = Buttons(front, latching=wiring.latching, guests=front)
-        stuck, sending = [""], False
+        stuck, refused, sending = [""], [""], False
         try:
             while not self._ending.is_set() and _same_pins(box.config.panel, wiring):
                 now_s = time.monotonic()
@@ -73,6 +71,9 @@ class Hardware:
                 pins.drive("led", now_s % (2 * BLINK_S) < BLINK_S if front.raising else off)
                 sending = sending or any(port.frames_sent for port in box.latest.ports)
                 pins.drive("dmx_enable", sending)
+                if pins.refused != refused:
+                    refused = pins.refused
+                    box.notices.problem("pins", _refused_in_words(refused))
                 if buttons.stuck != stuck:
                     stuck = buttons.stuck
                     box.notices.problem("stuck", _stuck_in_words(stuck))
@@ -83,6 +84,12 @@ class Hardware:
 
 def _same_pins(one: Wiring, other: Wiring) -> bool:
     return one is other or (one.pins, one.latching) == (other.pins, other.latching)
+
+
+def _refused_in_words(pins: list[str]) -> str | None:
+    if not pins:
+        return None
+    return f"buttons: cannot use {', '.join(pins)}; change [panel] in the config"
 
 
 def _stuck_in_words(names: list[str]) -> str | None:

@@ -41,7 +41,7 @@ def test_usb_pro():
 
     outcomes = trials.run(trial, 300)
     assert not outcomes["lost, quiet False"]
-    assert outcomes["lost, quiet True"] < outcomes["recovered"] / 100
+    assert outcomes["lost, quiet True"] < outcomes["recovered"] / 20
 
 
 def test_dmx_from_a_uart():

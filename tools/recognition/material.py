@@ -59,16 +59,17 @@ def heard(samples: Floats, rate_hz: int) -> Floats:
     return np.concatenate(steps)
 
 
-def _played(
-    data: Path, name: str, rng: np.random.Generator, seconds: float | None, rate_hz: int
-) -> Query:
-    """From anywhere in the clip, or all of it."""
+def _small(frames: Floats) -> NDArray[np.float16]:
+    return np.asarray(frames / (frames[:, MEL].mean() + 1e-12), np.float16)
+
+
+def _played(data: Path, name: str, rng: np.random.Generator, seconds: float, rate_hz: int) -> Query:
+    """From anywhere in the clip."""
     samples, deck = read_mono(data / name)[0], any_deck(rng)
-    length = round(seconds * deck.speed * RATE_HZ) if seconds else len(samples)
+    length = round(seconds * deck.speed * RATE_HZ)
     start = int(rng.integers(max(len(samples) - length, 0) + 1))
     frames = heard(deck.play(samples[start : start + length], rng, rate_hz), rate_hz)
-    frames /= frames[:, MEL].mean() + 1e-12
-    return Query(name, start / RATE_HZ, deck, frames.astype(np.float16))
+    return Query(name, start / RATE_HZ, deck, _small(frames))
 
 
 def _kept(name: str, make: Callable[[], list[Query]]) -> list[Query]:
@@ -90,12 +91,14 @@ def queries(data: Path, share: str) -> list[Query]:
 
 
 def strangers(data: Path, share: str) -> list[Query]:
-    """Whole clips that are not stored: held-back ones as they are, or `test` rows from a deck."""
+    """Whole clips that are not stored: the held-back ones, or for the report the `test` rows."""
     if share != "report":
         held_back = list(recordings(data).items())[-HELD_BACK:]
         return [Query(name, 0.0, UNTOUCHED, clip.frames[1::2]) for name, clip in held_back]
-    rng = np.random.default_rng(1)
-    names = [
-        f"{x}/{row['file']}" for x in TEST_SETS for row in rows(data / x / "clips.csv", "test")
-    ]
-    return _kept("strangers", lambda: [_played(data, name, rng, None, RATE_HZ) for name in names])
+
+    def whole(name: str) -> Query:
+        return Query(name, 0.0, UNTOUCHED, _small(heard(*read_mono(data / name))))
+
+    tables = {name: rows(data / name / "clips.csv", "test") for name in TEST_SETS}
+    names = [f"{name}/{row['file']}" for name, table in tables.items() for row in table]
+    return _kept("strangers", lambda: [whole(name) for name in names])

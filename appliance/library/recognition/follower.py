@@ -57,8 +57,7 @@ class Follower:
         for step in trace.reshape(-1, FRAMES_A_STEP, sketch.BITS):
             self._places.hear(step, self._play_on(), judge=True)
         # Of places that sound alike the earliest stays right the longest.
-        likely = self._places.likely()
-        self._move(int(likely[self._places.against[likely] < RULED_OUT / 4][0]))
+        self._move(int(self._places.likeliest()[0]))
         self._rivals = self._find_rivals()
         self._good_place, self._good_rivals = self._place, self._rivals
         """As they were when the sound last fitted."""
@@ -175,8 +174,7 @@ class Follower:
 
     def _jump(self) -> None:
         """To the nearest of the likeliest places. If that was a rival, the deck did not jump."""
-        likely = self._places.likely()
-        likely = likely[self._places.against[likely] < RULED_OUT / 4]
+        likely = self._places.likeliest()
         target = int(likely[np.abs(likely - self._place).argmin()])
         back = self._place - target
         if abs(back) > SAME_PLACE:

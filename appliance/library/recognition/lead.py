@@ -24,6 +24,8 @@ SAME_HIT_S = 2.0
 STORED_IDENTITIES = 100
 """Keeps them apart from live hearing's."""
 MOOD_A_STEP = 0.3 * STEP_S
+SURER = 0.15
+"""By so much live hearing must be surer of the beat than the stored grid, to take it back."""
 CORRECTION_S = 0.02
 
 
@@ -69,10 +71,10 @@ class Lead:
 
     def _stored_clock(self, live: Music, outlook: Outlook) -> BeatClock | None:
         clock = outlook.clock
-        if clock is None or clock.confidence < live.clock.confidence:
+        if clock is None or clock.confidence + SURER * self.leads_clock < live.clock.confidence:
             return None
-        labels = outlook.chart.parts
-        if labels and labels[outlook.part_number].label == "breakdown" and not outlook.tension:
+        parts = outlook.chart.parts
+        if parts and parts[outlook.part_number].label == "breakdown" and not outlook.tension:
             # The grid runs on where the drums have gone, but nobody wants flashes there.
             clock = replace(clock, confidence=max(COASTING, live.clock.confidence))
         return self._range.fold(clock, live.time_s)

@@ -51,7 +51,7 @@ def outlook(chart: Chart, follower: Follower, now_s: float) -> Outlook:
         return Outlook(chart, known, clock)
     # While the deck loops, nothing beyond the loop's end is sure to come.
     end_s = np.inf if follower.loop_end_s is None else follower.loop_end_s - LOOP_DOUBT_S
-    numbers = chart.parts_at(np.minimum(places_s + AHEAD_BEATS * chart.beat_s, end_s))
+    numbers = chart.parts_at(places_s + min(AHEAD_BEATS * chart.beat_s, end_s - here_s))
     part = chart.parts[numbers[0]]
     agreed = follower.firm and all(chart.parts[each].label == part.label for each in numbers)
     rises = [chart.rise_at(place_s) for place_s in places_s.tolist()]

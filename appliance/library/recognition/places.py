@@ -62,10 +62,16 @@ class Places:
 
     def likely(self) -> NDArray[np.int64]:
         """The best frame of each stretch that is not ruled out."""
-        open_ = np.flatnonzero(self.against < RULED_OUT)
+        open_ = np.flatnonzero(self.against < self.against.min() + RULED_OUT)
         stretch = np.cumsum(np.diff(open_, prepend=-2) > 1)
         order = np.lexsort((self.against[open_] - self.fit[open_], stretch))
         return open_[order[np.diff(stretch[order], prepend=0) > 0]]
+
+    def likeliest(self) -> NDArray[np.int64]:
+        """Those of `likely` that are as good as the best. Never empty."""
+        likely = self.likely()
+        against = self.against[likely]
+        return np.asarray(likely[against < against.min() + RULED_OUT / 4], np.int64)
 
 
 def _widened(values: Floats) -> Floats:

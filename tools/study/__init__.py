@@ -1,0 +1,1 @@
+"""Trains and scores the whole-track pass."""

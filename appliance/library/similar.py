@@ -23,9 +23,11 @@ BAND_WEIGHTS = np.array([3, 1, 1], np.float32) / 5
 """Kicks that clash spoil a mix more than snares or hats that do."""
 FADER = 0.08
 """A pitch fader's range, as a share of the tempo."""
-FADER_COST = 0.5
-"""The distance that the whole of that range adds."""
-OTHER_TIME_COST = 0.08
+FADER_COST = 0.25
+"""The distance that the whole of that range adds: about as much as quite another kick pattern."""
+FADER_CURVE = 0.7
+"""The first per cent costs most, so that of two like bars the one at the very tempo wins."""
+OTHER_TIME_COST = 0.12
 """Of half or double time, where the patterns are compared in eighths only."""
 OFF_BEAT_COST = 0.08
 """Of taking a grid to lie half a beat out. A misplaced downbeat costs nothing."""
@@ -105,7 +107,8 @@ def tempo_changes(bpm: float, others: Numbers) -> tuple[Numbers, Numbers]:
 
 
 def tempo_distances(changes: Numbers) -> Numbers:
-    return np.asarray(FADER_COST * np.abs(np.log1p(changes)) / FADER)
+    faders = np.abs(np.log1p(changes)) / FADER
+    return np.asarray(FADER_COST * np.maximum(faders**FADER_CURVE, faders))
 
 
 def rhythm_distances(own: Fingerprint, others: Sequence[Fingerprint], ratios: Numbers) -> Numbers:

@@ -35,4 +35,4 @@ def likeness(curve: Sequence[int], stored: Sequence[int]) -> float:
     steps = np.diff(pair)
     if not steps.std(axis=1).all():
         return 0.0
-    return float(min(np.corrcoef(pair)[0, 1], np.corrcoef(steps)[0, 1]))
+    return float(min(np.min(np.corrcoef(pair)), np.min(np.corrcoef(steps))))

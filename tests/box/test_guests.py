@@ -2,9 +2,13 @@
 
 import time
 
+from appliance.box.front import Front
+from appliance.box.runner import Box
 from appliance.cli.main import main
+from appliance.demo.music import STEADY, synthesise
 from appliance.remote.client import ask
 from tests.box.running import NO_CARD, Running, first_frame, is_show, status_when
+from tests.box.test_runner import config_to
 from tests.dmx.pty_line import wait_for
 from tests.panel.board import Board
 
@@ -28,3 +32,31 @@ def test_hits_reach_the_wire_and_party_mode_leaves_the_strobe_button_working(tmp
         assert ask("set", key="blackout", value="on")["party"]
         assert not ask("stroke")["taken"]
         assert main(["set", "party", "off"]) == 0 and not ask("status")["party"]
+
+
+class Drums:
+    """120 BPM, with a beat on the first sample."""
+
+    rate_hz, channels = 16_000, 2
+
+    def __init__(self):
+        self._bars = synthesise(4, bpm=120, rate_hz=self.rate_hz, arrangement=STEADY).samples
+        self._count, self._start_s = 0, time.monotonic()
+
+    def read(self):
+        self._count += 1
+        time.sleep(max(0, self._start_s + 0.02 * self._count - time.monotonic()))
+        return self._bars[(self._count - 1) % 200 * 320 :][:320]
+
+
+def test_a_guest_is_scored_against_the_live_music_and_leaves_its_beat_alone():
+    with Box(config_to("null:"), open_source=Drums) as box:
+        front = Front(box)
+        front.toggle_party()
+        wait_for(lambda: box.latest.music.time_s > 5 and box.latest.bpm, 60)
+        status = box.latest
+        beat_s = status.audio_origin_s + status.music.time_s // 0.5 * 0.5
+        front.tap(beat_s)
+        assert not box.desk.taps and front.reading().party.marks[0] >= 70
+        front.tap(beat_s + 0.7)
+        assert front.reading().party.marks[1] == 0

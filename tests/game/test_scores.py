@@ -2,6 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from appliance.cli.main import main
 from appliance.errors import BadInput
 from appliance.game import scores
 from appliance.game.scores import Score
@@ -51,3 +52,12 @@ def test_a_damaged_file_is_set_aside_and_a_later_releases_is_left_alone():
 def test_an_impossible_score_is_refused_by_name(fields, named):
     with pytest.raises(BadInput, match=named):
         Score("song", *fields)
+
+
+def test_a_backup_carries_the_scores_and_joins_them_to_the_boxs_own(tmp_path):
+    scores.record(Score("song", "easy", "Ana", 500, 2))
+    assert main(["backup", str(tmp_path / "box.zip")]) == 0
+    scores.path().unlink()
+    scores.record(Score("song", "easy", "Bo", 900, 3))
+    assert main(["restore", str(tmp_path / "box.zip")]) == 0
+    assert table() == [("Bo", 900, 3), ("Ana", 500, 2)]

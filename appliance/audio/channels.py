@@ -11,6 +11,8 @@ ANTIPHASE = -0.4
 """The correlation with the loudest channel below which a channel counts as wired backwards."""
 MEMORY = 0.8
 """How much of the covariance outlives one look at the channels."""
+ROUNDING = 1e-9
+"""Far above what rounding leaves of a DC offset's covariance, and far below any sound's."""
 
 
 class ChannelMixer:
@@ -37,7 +39,7 @@ class ChannelMixer:
         loudest = power.index(max(power))
         for channel, shared in enumerate(self._covariance[loudest]):
             as_mixed = shared if self._weights[channel] * self._weights[loudest] > 0 else -shared
-            if as_mixed < ANTIPHASE * (power[channel] * power[loudest]) ** 0.5:
+            if as_mixed < ANTIPHASE * (power[channel] * power[loudest]) ** 0.5 - ROUNDING:
                 self._weights[channel] *= -1
 
     def mix(self, samples: Samples) -> NDArray[np.float32]:
@@ -47,4 +49,5 @@ class ChannelMixer:
         return mono
 
     def mix_into(self, samples: Samples, mono: NDArray[np.float32]) -> None:
+        """`mix`, into an array that is there already."""
         samples.dot(self._weights, mono)

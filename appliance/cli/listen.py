@@ -8,7 +8,6 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import fields
-from functools import cache
 from operator import attrgetter
 
 from appliance.audio.files import FileSource
@@ -81,15 +80,17 @@ def _warn(listener: Listener, warned: set[str]) -> None:
 
 def _print_events(name: str, source: FileSource, events: Iterator[Event]) -> None:
     start = f'{{"file": {json.dumps(name)}'
+    layouts = {}
     for event in events:
-        template, read, others = _layout(type(event))
+        if event.type not in layouts:
+            layouts[event.type] = _layout(type(event))
+        template, read, others = layouts[event.type]
         values = read(event)
         if others:
             values = tuple(json.dumps(v) if n in others else v for n, v in enumerate(values))
-        print(start + template % values, end="")
+        sys.stdout.write(start + template % values)
 
 
-@cache
 def _layout(kind: type[Event]) -> tuple[str, Callable[[Event], tuple[object, ...]], set[int]]:
     """The rest of a line, what reads its values, and which of those are no numbers.
 

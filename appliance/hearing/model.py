@@ -106,7 +106,7 @@ def _buffers(interpreter: Any, tensors: list[dict[str, Any]]) -> list[NDArray[np
     if addresses() != before or any(-1 in tensor["shape_signature"] for tensor in tensors):
         raise ValueError("its tensors do not keep their size")
     return [
-        np.frombuffer((ctypes.c_int8 * int(tensor["shape"].prod())).from_address(address), np.int8)
+        np.asarray((ctypes.c_int8 * int(tensor["shape"].prod())).from_address(address))
         for tensor, address in zip(tensors, before, strict=True)
     ]
 

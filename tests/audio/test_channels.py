@@ -23,6 +23,11 @@ def test_unrelated_channels_are_both_heard_as_they_are():
     assert mixed(TONE, other) == pytest.approx((TONE + other) / 2, abs=1e-6)
 
 
+def test_a_bare_dc_offset_turns_no_channel_over():
+    for offset in np.linspace(0.01, 0.9, 30):
+        assert mixed(0 * TONE + offset, 0 * TONE + offset) == pytest.approx(offset)
+
+
 def test_a_mended_cable_is_followed():
     mixer = ChannelMixer(2)
     mixed(TONE, -TONE, mixer=mixer)

@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,6 +67,19 @@ _BAND_ORDER = np.arange(MEL_BANDS).reshape(FLUX_GROUPS, _GROUP_BANDS).T.ravel()
 """Levels are kept so, which makes each flux group a column."""
 _LAGS = SHORTEST_LAG + RHYTHM_LAGS
 _PAST_FRAMES = _LAGS + FRAMES_A_STEP - 1
+_RESULTS = {
+    "last levels": MEL_BANDS,
+    "levels": _MELS,
+    "notes": NOTES,
+    "chroma": 12,
+    "peaks": NOTES,
+    "rises": _MELS,
+    "usual flux": FLUX_GROUPS,
+    "rhythm": RHYTHM_LAGS,
+    "harmony": HARMONY_LAGS,
+}
+"""The parts of the one array in which a step's results lie, and their sizes."""
+_STARTS = dict(zip(_RESULTS, accumulate(_RESULTS.values(), initial=0), strict=False))
 
 
 def _averaging(pace: float) -> Floats:
@@ -84,20 +98,21 @@ def _centring(pace: float) -> Floats:
 def _sounds_and_references() -> NDArray[np.intp]:
     """Their places among the rows of `_averaging`, in and out, and the reference after those."""
     mean, reference = (FRAMES_A_STEP + 3) * FRAME_SIZE, (FRAMES_A_STEP + 4) * FRAME_SIZE
-    return np.r_[
+    places: NDArray[np.intp] = np.r_[
         np.add.outer(FRAME_SIZE * np.arange(FRAMES_A_STEP), MEL.start + _BAND_ORDER).ravel(),
         mean + SEMITONES.start + np.arange(NOTES),
         reference + np.tile(_BAND_ORDER, FRAMES_A_STEP),
         np.full(NOTES, reference + _NOTES_REFERENCE),
     ]
+    return places
 
 
 def _features_and_scales() -> tuple[NDArray[np.intp], Floats]:
     """Where each feature is among the results, and what it is multiplied by."""
-    levels = np.add.outer(MEL_BANDS * np.arange(1, FRAMES_A_STEP + 1), np.argsort(_BAND_ORDER))
-    rises = levels + _MELS + NOTES + 12 + NOTES
-    rhythm = rises.max() + FLUX_GROUPS + RHYTHM_LAGS - np.arange(RHYTHM_LAGS)
-    harmony = rhythm.max() + HARMONY_LAGS - np.arange(HARMONY_LAGS)
+    bands = np.add.outer(MEL_BANDS * np.arange(FRAMES_A_STEP), np.argsort(_BAND_ORDER))
+    levels, rises = _STARTS["levels"] + bands, _STARTS["rises"] + bands
+    rhythm = _STARTS["rhythm"] + np.arange(RHYTHM_LAGS)[::-1]
+    harmony = _STARTS["harmony"] + np.arange(HARMONY_LAGS)[::-1]
     frames = np.tile(np.repeat([1, 2], MEL_BANDS), FRAMES_A_STEP)
     scales = np.r_[frames, [4] * RHYTHM_LAGS, [2] * HARMONY_LAGS].astype(np.float32)
     return np.r_[np.hstack([levels, rises]).ravel(), rhythm, harmony], scales
@@ -124,18 +139,16 @@ class BeatFeatures:
         def zeros(*shape: int) -> Floats:
             return np.zeros(shape + last, np.float32)
 
-        sizes = (MEL_BANDS, _MELS, NOTES, 12, NOTES, _MELS, FLUX_GROUPS, RHYTHM_LAGS, HARMONY_LAGS)
-        self._results = results = zeros(sum(sizes))
-        starts = np.cumsum((0, *sizes))
-        before, _, notes, chroma, peaks, rises, usual, rhythm, harmony = range(len(sizes))
+        self._results = zeros(sum(_RESULTS.values()))
 
-        def part(first: int, final: int | None = None) -> Floats:
-            return results[starts[first] : starts[(final or first) + 1]]
+        def part(*names: str) -> Floats:
+            return self._results[_STARTS[names[0]] :][: sum(_RESULTS[name] for name in names)]
 
-        self._levels = _Levels(zeros, part(before, notes), part(rises))
-        self._notes, self._peaks, self._rising = part(notes), part(peaks), part(peaks, rises)
-        self._rhythm = _Rhythm(zeros, dot, part(rises, usual), part(rhythm))
-        self._harmony = _Harmony(zeros, dot, part(chroma, peaks), part(harmony))
+        self._levels = _Levels(zeros, part("last levels", "levels", "notes"), part("rises"))
+        self._notes, self._peaks = part("notes"), part("peaks")
+        self._rising = part("peaks", "rises")
+        self._rhythm = _Rhythm(zeros, dot, part("rises", "usual flux"), part("rhythm"))
+        self._harmony = _Harmony(zeros, dot, part("chroma", "peaks"), part("harmony"))
 
     def process(self, frames: Floats) -> Floats:
         """From (..., FRAMES_A_STEP, FRAME_SIZE) to (..., FEATURES)."""

@@ -10,7 +10,15 @@ from appliance.hearing.character.features import BLOCK_FRAMES, FEATURES, WINDOW_
 from appliance.hearing.character.genre import GenreBelief
 from appliance.hearing.character.timbre import brightness, consonance
 from appliance.hearing.events import Event, Genre, Mood
-from appliance.hearing.frontend import FRAME_SIZE, FRAMES_A_STEP, LOW_MID_HIGH, STEP_S, Floats, Step
+from appliance.hearing.frontend import (
+    FRAME_SIZE,
+    FRAMES_A_STEP,
+    LOW_MID_HIGH,
+    MEL,
+    STEP_S,
+    Floats,
+    Step,
+)
 from appliance.hearing.model import ModelError, StreamingModel
 from appliance.hearing.music import GENRES, Character
 
@@ -27,7 +35,16 @@ GLIDE = 0.6
 """How far each report moves towards that mean."""
 FADED = 0.02
 """A block this far under the one before is the end of the music, and says nothing about it."""
+ALIKE = 0.12
+"""Once a track is known, a block whose spectrum is this near to the last takes its answers."""
 NEUTRAL = (0.0, 0.0, 0.5, 0.5)
+_ALL_FRAMES = np.ones(BLOCK_FRAMES, np.float32)
+
+
+def _apart(one: Floats, other: Floats) -> float:
+    """From 0 to 1. By their roots, so that the bass does not decide alone."""
+    one, other = np.sqrt(one), np.sqrt(other)
+    return float(np.abs(one - other).sum()) / (float((one + other).sum()) + 1e-9)
 
 
 class CharacterSense:
@@ -46,6 +63,11 @@ class CharacterSense:
         self._blocks = 0.0
         self._mean = np.zeros(4)
         """Valence, arousal, brightness and consonance."""
+        self._heard = np.zeros(4)
+        self._logits: Floats | None = None
+        self._spectrum = np.zeros(FRAME_SIZE, np.float32)
+        """Of the last block, summed over its frames."""
+        self._repeated = False
         self._shown: np.ndarray | None = None
         self._without_genre = self._without_mood = False
 
@@ -96,11 +118,16 @@ class CharacterSense:
         first = self._steps == BLOCK_STEPS
         if first:
             before[:] = now
-        if first or now[:, LOW_MID_HIGH].sum() > FADED * before[:, LOW_MID_HIGH].sum():
-            self._weigh(first)
+        last, self._spectrum = self._spectrum, _ALL_FRAMES.dot(now)
+        if first or self._spectrum[LOW_MID_HIGH].sum() > FADED * last[LOW_MID_HIGH].sum():
+            may_repeat = self._blocks == MOOD_BLOCKS and not self._repeated
+            self._repeated = may_repeat and _apart(self._spectrum[MEL], last[MEL]) < ALIKE
+            if not self._repeated:
+                self._ask(first)
+            self._weigh(0.5 if first else 1.0)
         before[:] = now
 
-    def _weigh(self, first: bool) -> None:
+    def _ask(self, first: bool) -> None:
         description = describe(self._window)
         features = description.features()
 
@@ -109,13 +136,15 @@ class CharacterSense:
                 model.process(features)
             return model.process(features)
 
-        weight = 0.5 if first else 1.0
-        if self._genre and not self._without_genre:
-            self._belief.add(ask(self._genre), weight)
+        self._logits = ask(self._genre) if self._genre and not self._without_genre else None
         valence, arousal = ask(self._mood).tolist() if self._mood else (0.0, 0.0)
-        heard = np.array([valence, arousal, brightness(description), consonance(description)])
+        self._heard = np.array([valence, arousal, brightness(description), consonance(description)])
+
+    def _weigh(self, weight: float) -> None:
+        if self._logits is not None:
+            self._belief.add(self._logits, weight)
         self._blocks = min(self._blocks + weight, MOOD_BLOCKS)
-        self._mean += (heard - self._mean) * (weight / self._blocks)
+        self._mean += (self._heard - self._mean) * (weight / self._blocks)
 
     def _report(self, time_s: float) -> list[Event]:
         shown = self._mean if self._shown is None else self._shown

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from appliance.demo.music import STEADY, synthesise
+from appliance.hearing.character.features import describe
 from appliance.hearing.character.sense import CharacterSense
 from appliance.hearing.events import Beat, Genre, Mood
 from appliance.hearing.frontend import FRAMES_A_STEP, STEP_S, FrontEnd, Step
@@ -121,6 +122,21 @@ def test_a_slight_change_leaves_the_character_much_the_same(change):
     usual, other = character_of(dance()), character_of(*CHANGES[change]())
     assert figures(other) == pytest.approx(figures(usual), abs=0.15)
     assert apart(usual, other) < 0.2
+
+
+def test_steady_music_is_studied_half_as_often_and_a_change_at_once(monkeypatch):
+    front_end, sense, studied = FrontEnd(RATE_HZ), CharacterSense(shipped_models()), []
+
+    def describing(window):
+        studied.append(round(front_end.time_s / 1.92))
+        return describe(window)
+
+    monkeypatch.setattr("appliance.hearing.character.sense.describe", describing)
+    sound = np.concatenate([dance(24, bpm=125)[: 12 * 30720], keys()[:30720]])
+    for hops in sound.reshape(-1, FRAMES_A_STEP, front_end.next_hop):
+        frames = np.array([front_end.process(hop) for hop in hops])
+        sense.process(Step(front_end.time_s, frames), True)
+    assert studied == [1, 2, 3, 4, 5, 6, 8, 10, 12, 13]
 
 
 def test_a_new_track_begins_genre_afresh():

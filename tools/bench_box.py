@@ -1,27 +1,36 @@
-"""Times the start, the buttons and a reload of a real `run`: `python -m tools.bench_box`."""
+"""The start and the memory of a real `run`, which are parts of `tools.bench`.
+
+`python -m tools.bench_box` times its buttons and its reloads.
+"""
 
 from __future__ import annotations
 
-import contextlib
 import os
 import random
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from http.client import HTTPConnection
 from pathlib import Path
 from statistics import median
 
 import numpy as np
 
+from appliance.demo.music import synthesise
 from appliance.remote.client import ask
 from appliance.remote.protocol import Who
 from tests.box.running import NO_CARD, Running, first_frame, is_show, pars
 from tests.dmx.pty_line import PtyLine, wait_for
 from tests.panel.board import Board
+from tools.benching import FLAT, RATE_HZ, Row, hurry_every_thread, memory_mb, write_wav
 
 STARTS, PRESSES, RELOADS = 7, 20, 5
 PERIOD_S = 0.025
+MOST_TIMES_NUMPY = 3
+MOST_MB = 200
+SHORT_S = 7
 
 
 def start_ratio(folder: Path) -> float:
@@ -36,6 +45,44 @@ def start_ratio(folder: Path) -> float:
             with Running("--input", NO_CARD, "--output", f"uart:{line.path}"):
                 ratios.append((first_frame(line, 0, any) - start_s) / bare_s)
     return float(median(ratios))
+
+
+def start(folder: Path) -> Iterator[Row]:
+    _keep_bytecode(folder)
+    ratio = start_ratio(folder)
+    measured, target = f"{ratio:.2f} times `import numpy`", f"at most {MOST_TIMES_NUMPY}"
+    yield Row("first safe frame", measured, target, ratio <= MOST_TIMES_NUMPY)
+
+
+def box_memory(folder: Path) -> Iterator[Row]:
+    """With music, the display and a visitor to the web page."""
+    sound = write_wav(folder / "music.wav", synthesise(60, rate_hz=RATE_HZ).samples, 3)
+    (folder / "config.toml").write_text("[web]\nport = 0\n" + pars(range(1, 48, 3)))
+    board = Board(folder, display=True)
+    with (
+        PtyLine(folder / "dmx") as line,
+        Running("--input", f"file:{sound}", "--output", f"uart:{line.path}", env=board.env) as box,
+    ):
+        first_frame(line, 0, is_show)
+        visitor = HTTPConnection("127.0.0.1", ask("web")["port"], timeout=60)
+        visitor.request("GET", "/")
+        visitor.getresponse().read()
+        peaks_mb = []
+        for wait_s in (SHORT_S, 9 * SHORT_S):
+            time.sleep(wait_s)
+            peaks_mb.append(memory_mb(pids := [box.process.pid, *box.children]))
+        visitor.close()
+        box.end()
+    short, long = peaks_mb
+    measured = f"{short:.1f} MB after {SHORT_S} s, {long:.1f} MB after {10 * SHORT_S}"
+    met = long <= min(MOST_MB, FLAT * short)
+    yield Row(f"the box's {len(pids)} processes", measured, f"{MOST_MB} MB, flat", met)
+
+
+def _keep_bytecode(folder: Path) -> None:
+    """As an installed box has it."""
+    os.environ["PYTHONPYCACHEPREFIX"] = str(folder / "bytecode")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def strobe_delays_s(board: Board) -> list[float]:
@@ -54,21 +101,12 @@ def strobe_delays_s(board: Board) -> list[float]:
     return delays_s
 
 
-def hurry_every_thread() -> None:
-    """On a busy machine, a reader that is kept waiting would see gaps that are its own."""
-    with contextlib.suppress(OSError):
-        for task in os.listdir("/proc/self/task"):
-            os.sched_setscheduler(int(task), os.SCHED_FIFO, os.sched_param(1))
-
-
 def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        # With bytecode, as an installed box has it.
-        os.environ.update(BEATBEAM_HOME=name, PYTHONPYCACHEPREFIX=f"{name}/bytecode")
-        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-        print(f"first safe frame: {start_ratio(folder):.2f} times `import numpy`")
+        os.environ["BEATBEAM_HOME"] = name
+        _keep_bytecode(folder)
         board, config = Board(folder, display=True), folder / "config.toml"
         with (
             PtyLine(folder / "dmx") as line,

@@ -26,7 +26,8 @@ from appliance.remote.client import ask
 from tests.box.running import Running, is_show, pars
 from tests.dmx.pty_line import PtyLine, wait_for
 from tests.web.served import PATIENCE_S, stalled_client
-from tools.bench_box import PERIOD_S, hurry_every_thread
+from tools.bench_box import PERIOD_S
+from tools.benching import hurry_every_thread
 
 CLIENTS = 20
 OSC_A_SECOND = 2000

@@ -14,14 +14,16 @@ BEFORE_S, LONGEST_S = 240, 900
 """Of a longer recording, only so much is followed before it has to be found again."""
 PLACE_GAIN, SPEED_GAIN, STEADY_PACE = 0.6, 0.012, 0.03
 SLOWEST, FASTEST = 0.82, 1.18
-LEAST_LIKENESS, SHARE_OF_USUAL = 0.16, 0.45
+LEAST_LIKENESS, SHARE_OF_USUAL = 0.26, 0.5
 """A step that is less like the track than either of these raises the doubt."""
-MOST_DOUBT = 1.1
+ON_TRIAL = 0.72
+"""The share that a new place needs. Another record with the same kick drum fits some place."""
+MOST_DOUBT = 1.3
 SILENT_DOUBT = 0.03
 """A step's, where the track itself is silent."""
 USUAL_PACE, RECENT_PACE, LOCK_PACE = 0.01, 0.08, 0.15
-RESUME_PROOF, JUMP_PROOF, SETTLED_PROOF = 5.0, 5.5, 14.0
-"""To take up its own line again, to leave it without a break, and to be sure of a new one."""
+RESUME_PROOF, JUMP_PROOF, FOUND_PROOF, SETTLED_PROOF = 3.0, 5.5, 14.0, 6.0
+"""To take up its own line again, to leave it without a break or after one, and to be sure."""
 SAME_PLACE = 5
 LONGEST_LOOP_S = 35.0
 PAST_LOOP_S = 0.6
@@ -93,7 +95,7 @@ class Follower:
         places.hear(self._traced(changed, row), advance, judge=not (silent and self.holds))
         around = self._around()
         alike = float(around[len(around) // 2])
-        self._proof = max(0.0, self._proof + FRAMES_A_STEP * (alike - UNLIKE))
+        self._proof = max(0.0, self._proof + FRAMES_A_STEP * (alike - self._trial))
         if silent:
             self._doubt += SILENT_DOUBT
         else:
@@ -106,6 +108,10 @@ class Follower:
             self._look_round()
         if self.holds:
             self._rivals = self._find_rivals()
+
+    @property
+    def _trial(self) -> float:
+        return max(UNLIKE, ON_TRIAL * self._usual)
 
     def _play_on(self) -> int:
         """Returns the whole frames since the last step, steering included."""
@@ -129,10 +135,10 @@ class Follower:
         return np.asarray(np.interp(self._place + _AROUND - low, range(len(near)), near, 0, 0))
 
     def _weigh(self, alike: float) -> None:
-        needed = max(LEAST_LIKENESS, SHARE_OF_USUAL * self._usual)
+        needed = max(LEAST_LIKENESS, SHARE_OF_USUAL * self._usual) if self.settled else self._trial
         self._doubt = max(0.0, self._doubt + needed - alike)
         self.likeness += RECENT_PACE * (alike - self.likeness)
-        if self.holds:
+        if self.firm:
             self._usual += USUAL_PACE * (alike - self._usual)
 
     def _steer(self, late: float) -> None:
@@ -156,7 +162,7 @@ class Follower:
             if self.settled and self._elsewhere() >= JUMP_PROOF:
                 self._places.reopen()
                 self._jump()
-        elif against >= RULED_OUT:
+        elif against >= RULED_OUT and self._elsewhere():
             self._jump()
 
     def _look_round(self) -> None:
@@ -164,13 +170,14 @@ class Follower:
         self._doubt, self._speed = MOST_DOUBT, self.speed
         if self._proof >= RESUME_PROOF and self._against() < RULED_OUT:
             self.holds, self._doubt, self.settled = True, 0.0, False
-        elif self._elsewhere() >= SETTLED_PROOF:
+        elif self._elsewhere() >= FOUND_PROOF:
             self._places.reopen()
             self._jump()
 
     def _elsewhere(self) -> float:
-        """The proof of the place that fits best now."""
-        return float(self._places.proof[self._places.fit.argmax()])
+        """The proof of the place that fits best now, if that is well enough."""
+        best = self._places.fit.argmax()
+        return float(self._places.proof[best]) if self._places.fit[best] >= self._trial else 0.0
 
     def _jump(self) -> None:
         """To the nearest of the likeliest places. If that was a rival, the deck did not jump."""
@@ -186,8 +193,8 @@ class Follower:
             self._move(target)
         else:
             self._places.excuse(round(self._place))
-        self._proof = min(float(self._places.proof[target]), JUMP_PROOF)
-        self.holds, self._doubt, self._good_place = True, 0.0, self._place
+        self.holds, self._doubt, self._proof = True, 0.0, 0.0
+        self._good_place = self._place
 
     def _move(self, target: int) -> None:
         if abs(target - self._place) > 1:

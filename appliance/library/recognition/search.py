@@ -29,7 +29,8 @@ UNLIKE = 0.3
 """A frame that is less like the sketch than this speaks against it."""
 PROOF = 22.0
 """The likeness above UNLIKE, summed over frames, that names a track."""
-NEWEST_FRAMES = 20
+NEWEST_FRAMES, NEWEST_LIKENESS = 50, 0.45
+"""It must still fit clearly. The same kick drum under other music fits a little for ever."""
 
 _FLIPS = (np.arange(1 << DOUBTFUL_BITS)[:, None] >> np.arange(DOUBTFUL_BITS)) & 1
 _CHECK_SHIFTS = np.arange(CHECK_BITS)[::-1]
@@ -146,7 +147,8 @@ def _tried(connection: sqlite3.Connection, clue: Match, changed: Floats, end: in
     alike = sketch.traced(changed, line.pitch) @ stored.T
     along = alike[np.arange(len(frames)), places - first]
     sums = np.cumsum(along[..., ::-1] - UNLIKE, axis=-1)
-    strengths = np.where(sums[..., NEWEST_FRAMES] > 0, sums.max(axis=-1), 0)
+    clear = along[..., -NEWEST_FRAMES:].mean(axis=-1) > NEWEST_LIKENESS
+    strengths = np.where(clear, sums.max(axis=-1), 0)
     shift, speed = np.unravel_index(strengths.argmax(), strengths.shape)
     place = line.place + SHIFTS[shift] + speeds[speed] * (end - 1 - line.frame)
     best = Line(end - 1, float(place), float(speeds[speed]), line.key_lock)

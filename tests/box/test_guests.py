@@ -8,7 +8,7 @@ from appliance.cli.main import main
 from appliance.demo.music import STEADY, synthesise
 from appliance.remote.client import ask
 from tests.box.running import NO_CARD, Running, first_frame, is_show, status_when
-from tests.box.test_runner import config_to
+from tests.box.test_runner import Hiss, config_to
 from tests.dmx.pty_line import wait_for
 from tests.panel.board import Board
 
@@ -34,7 +34,7 @@ def test_hits_reach_the_wire_and_party_mode_leaves_the_strobe_button_working(tmp
         assert main(["set", "party", "off"]) == 0 and not ask("status")["party"]
 
 
-class Drums:
+class Drums(Hiss):
     """120 BPM, with a beat on the first sample."""
 
     rate_hz, channels = 16_000, 2

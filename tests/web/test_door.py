@@ -1,5 +1,6 @@
 import asyncio
 import socket
+from concurrent.futures import ThreadPoolExecutor
 
 from appliance.config.web import Serving, Web
 from appliance.web import door, server
@@ -28,4 +29,5 @@ def test_a_client_that_never_finishes_its_headers_is_dropped_and_others_are_not(
         for _, writer in lines:
             writer.close()
 
-    asyncio.run(asyncio.wait_for(visit(), 30))
+    with ThreadPoolExecutor(1) as pool:  # Playwright may have a loop running in this thread.
+        pool.submit(asyncio.run, asyncio.wait_for(visit(), 30)).result()

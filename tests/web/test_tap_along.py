@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import time
 
 import numpy as np
 import pytest
@@ -12,6 +13,8 @@ from appliance.cli.main import main
 from appliance.config.web import Web
 from appliance.demo.music import synthesise
 from appliance.game import scores
+from tests.box.running import NO_CARD, status_when
+from tests.dmx.pty_line import PtyLine
 from tests.flash_counter import most_swings
 from tests.web.served import PHONE
 from tests.web.tapping import ROBOT, STILL_CLOCK, TUNE, keys_for, stored_song
@@ -19,6 +22,12 @@ from tests.web.test_pages import MARKUP, button, eventually, fits
 
 SMALL = {"width": 360, "height": 480}
 NAME = "<b>Zoë</b> & 'co'"
+
+
+@pytest.fixture
+def line(tmp_path):
+    with PtyLine(tmp_path / "dmx") as pty:
+        yield pty
 
 
 def lobby(visit, server, size, script):
@@ -50,16 +59,18 @@ def move_to(page, time_s):
     page.evaluate("timeS => { audioS = music.zeroS + timeS }", time_s)
 
 
-def test_a_level_played_perfectly_and_not_at_all_gets_its_scores(serve, visit, tmp_path):
-    song, box = stored_song(tmp_path), serve()
+def test_a_level_played_perfectly_and_not_at_all_gets_its_scores(serve, visit, tmp_path, line):
+    song, box = (
+        stored_song(tmp_path),
+        serve(None, "--input", NO_CARD, "--output", f"uart:{line.path}"),
+    )
     page = lobby(visit, box, SMALL, ROBOT)
     choose_hard(page, song)
     page.fill("#player", NAME)
     page.evaluate("keys => { script = keys }", keys_for(TUNE))
-    eventually(lambda: max(box.slots()) > 30)
+    status_when(lambda status: status["showing"] == "show")
+    start_s = time.monotonic()
     page.click("#start")
-    # Between hits the rig rests on a wash of 7%, well under the idle show.
-    eventually(lambda: max(box.slots()[:9]) == 18)
 
     # Ten notes of 100 fill the bar. Six more, and 0.6 s of holding, count double.
     points = 10 * 100 + 2 * (6 * 100 + 60)
@@ -69,6 +80,11 @@ def test_a_level_played_perfectly_and_not_at_all_gets_its_scores(serve, visit, t
     expect(page.locator("#result-scores .name")).to_have_text(NAME)
     saved = scores.load()
     assert [(s.level, s.player, s.points, s.stars) for s in saved] == [("hard", NAME, points, 5)]
+    # The idle show is dim, and a hit lights one of the three pars.
+    peaks = [
+        (t > start_s, sorted(max(s[at : at + 3]) for at in (0, 3, 6))) for t, s in line.frames()
+    ]
+    assert {playing for playing, (_, other, lit) in peaks if lit > 128 > 2 * other} == {True}
 
     # Six misses of 9 empty a bar that starts at 50.
     button(page, "Play again").click()

@@ -33,7 +33,7 @@ def _stick(args: argparse.Namespace) -> int:
     except (BeatbeamError, OSError) as error:
         herald.result(_in_brief(error))
         raise
-    herald.result(f"Stick: {new or 'nothing'} new{f', {bad} bad' * bool(bad)}")
+    herald.result(f"USB: {new} new, {bad} bad" if bad else f"USB: {new or 'nothing'} new")
     return EXIT_BAD_INPUT if bad else 0
 
 

@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 import soundfile
 
-from appliance import home
 from appliance.cli.library_add import figures
 from appliance.cli.main import main
 from appliance.library import adding, analysis, news, schema
@@ -157,8 +156,8 @@ def test_a_running_box_is_noticed_and_told_how_it_goes(tmp_path, monkeypatch):
     with Running("--input", NO_CARD, "--output", "null:"):
         status_when()
         assert main(words) == 2
+        status_when(lambda status: (status["library_news"] or "").startswith("Studying"))
     assert asked == [(max(1, usable_cores() - 1), True)]
-    assert (home.socket_dir() / news.FILE).read_text().endswith("/1")
 
 
 def test_options_may_stand_between_paths_and_slips_get_advice(tmp_path, capsys):

@@ -111,11 +111,11 @@ def test_a_sticks_library_spares_the_study_and_is_merged_only_once(stick, real, 
     (stick / "mixxxdb.sqlite").write_text("another program's")
     assert main(["library", "stick", str(stick)]) == 2
     assert "1 known already, 1 failed" in capsys.readouterr().out
-    assert news.latest() == "Stick: 2 new, 1 bad"
+    assert news.latest() == "USB: 2 new, 1 bad"
     (stick / "bad.mp3").unlink()
     run("library", "remove", "both")
     run("library", "stick", stick)
-    assert news.latest() == "Stick: nothing new"
+    assert news.latest() == "USB: nothing new"
     assert [each["genre"] for each in listed(capsys)] == ["metal"]
 
 

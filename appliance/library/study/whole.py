@@ -2,44 +2,46 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from appliance.hearing.beat.tracker import BeatTracker
-from appliance.hearing.frontend import FRAMES_A_SECOND, FRAMES_A_STEP, MEL, Floats, Step
+from appliance.hearing.frontend import Floats
+from appliance.hearing.melody.notes import notes_of
 from appliance.hearing.model import shipped_models
+from appliance.library.study.beats import grid_of
 from appliance.library.study.character import impressions_of
 from appliance.library.study.outline import outline_of
-from appliance.library.track import Part, Study
+from appliance.library.study.sections import parts_of
+from appliance.library.study.sound import sound_of
+from appliance.library.track import Note, Study
 
 
 def study(frames: Floats, *, models: Path | None = None) -> Study:
     """Raises `ModelError` where a model is missing or damaged."""
     models = models or shipped_models()
-    seconds = len(frames) / FRAMES_A_SECOND
-    tracker = BeatTracker(models)
-    steps = (
-        Step(end / FRAMES_A_SECOND, frames[end - FRAMES_A_STEP : end])
-        for end in range(FRAMES_A_STEP, len(frames) + 1, FRAMES_A_STEP)
-    )
-    beats = [beat for step in steps if (beat := tracker.process(step)) and beat.t < seconds]
-    beats = beats if len(beats) > 7 and frames[:, MEL].any() else []
+    sound = sound_of(frames)
+    seconds, grid = sound.seconds, grid_of(frames, sound, models)
+    parts = parts_of(sound, grid.downbeats_s, models)
+    del sound  # That of a long mix is large.
     impressions = impressions_of(frames, models)
-    starts_s = [0.0, *[beat.t for beat in beats if beat.bar_position == 1][8:-2:8]]
-    parts = []
-    for start_s, end_s in zip(starts_s, [*starts_s[1:], seconds], strict=True):
-        stretch = frames[int(start_s * FRAMES_A_SECOND) : int(end_s * FRAMES_A_SECOND), MEL]
-        loud = bool(start_s and stretch.mean() > frames[:, MEL].mean())
-        label = "chorus" if loud else "verse" if start_s else "intro"
-        parts.append(Part(start_s, label, int(loud), *impressions.mood(start_s, end_s)))
+    ends_s = [*(part.start_s for part in parts[1:]), seconds]
+    moods = (
+        impressions.mood(part.start_s, end_s) for part, end_s in zip(parts, ends_s, strict=True)
+    )
     return Study(
         seconds=seconds,
-        bpm=float(np.median([beat.bpm for beat in beats])) if beats else 0.0,
-        beats_s=tuple(beat.t for beat in beats),
-        bar_positions=tuple(beat.bar_position for beat in beats),
-        beat_confidence=float(np.mean([beat.confidence for beat in beats])) if beats else 0.0,
-        parts=tuple(parts),
+        bpm=round(grid.bpm, 3),
+        beats_s=tuple(grid.beats_s.tolist()),
+        bar_positions=tuple(grid.positions.tolist()),
+        beat_confidence=round(grid.confidence, 3),
+        parts=tuple(
+            replace(part, valence=valence, arousal=arousal)
+            for part, (valence, arousal) in zip(parts, moods, strict=True)
+        ),
         genres=impressions.genres,
+        notes=tuple(
+            Note(note.start_s, note.length_s, note.hz, note.strength)
+            for note in notes_of(frames, models=models)
+        ),
         outline=outline_of(frames),
     )

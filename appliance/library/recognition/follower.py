@@ -42,7 +42,7 @@ class Follower:
         first = max(0, min(int(line.place) // sketch.FRAMES_A_ROW - before, length - most))
         rows = sketch.rows(stored, first, min(first + most, length))
         self._first = first * sketch.FRAMES_A_ROW
-        self._rows, self._sounding = rows, rows.any(axis=1)
+        self._rows, self._sounding = rows, rows[:, 0] != 0
         self._places = Places(rows)
         self.frame = line.frame
         self.speed = self._speed = line.speed
@@ -72,7 +72,7 @@ class Follower:
     @property
     def positions_s(self) -> NDArray[np.float64]:
         """That, and then every other that would sound the same."""
-        return self.position_s + np.concatenate([[0.0], self._rivals / FRAMES_A_SECOND])
+        return np.asarray(self.position_s + np.append(0.0, self._rivals) / FRAMES_A_SECOND)
 
     @property
     def firm(self) -> bool:

@@ -31,6 +31,7 @@ class News:
     def __init__(self, music: Music, last_beat_s: float) -> None:
         self._before = music
         self._beat_s = last_beat_s
+        self._section_s = music.time_s
         self._tension_s = -math.inf
 
     def retell(self, events: list[Event], music: Music, *, leads_clock: bool) -> list[Event]:
@@ -84,8 +85,10 @@ class News:
         if new_track and form.section != "track":
             events.append(Section(now_s, now_s, "track"))
         if form.section_count != before.section_count and form.section:
-            start_s = now_s if new_track and music.known else max(form.section_start_s, 0.0)
-            events.append(Section(start_s, now_s, form.section))
+            # What a hand-over names began earlier, but must not be told as before the last.
+            late = (new_track and music.known) or form.section_start_s < self._section_s
+            self._section_s = now_s if late else form.section_start_s
+            events.append(Section(self._section_s, now_s, form.section))
         due = now_s - self._tension_s >= TENSION_EVERY_S if form.tension else before.tension > 0
         if due:
             self._tension_s = now_s

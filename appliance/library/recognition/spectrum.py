@@ -32,7 +32,8 @@ def contrast(amplitudes: Floats, usual: Floats) -> Floats:
     """Each band against its own usual level, which cancels gain and EQ. About 0 on average."""
     floor = EMPTY_BAND * usual[..., MEL].mean(axis=-1, keepdims=True) + SILENCE
     ratios = (amplitudes + floor) / (usual + floor)
-    return np.log((ratios + FLOOR) / (1 + FLOOR), dtype=np.float32)
+    logs: Floats = np.log((ratios + FLOOR) / (1 + FLOOR), dtype=np.float32)
+    return logs
 
 
 @lru_cache(maxsize=128)
@@ -42,7 +43,7 @@ def unpitch(pitch: float) -> Floats:
     mel = np.interp(centres_hz[KEPT_MEL] * pitch, centres_hz, np.arange(MEL.stop))
     notes = np.arange(NOTES)[KEPT_NOTES] + SEMITONES.start + 12 * np.log2(pitch)
     places = np.concatenate([mel, np.clip(notes, SEMITONES.start, HEARD - 1)])
-    return np.maximum(0, 1 - np.abs(np.arange(HEARD)[:, None] - places)).astype(np.float32)
+    return np.asarray(np.maximum(0, 1 - np.abs(np.arange(HEARD)[:, None] - places)), np.float32)
 
 
 @cache

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import sqlite3
+import subprocess
 import time
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from appliance.library import schema
 from appliance.library.news import Herald
 from appliance.library.recognition.messages import Question
 from appliance.library.store import Library, SectionFix
-from tests.box.running import Running, says, status_when
+from tests.box.running import BEATBEAM, ROOT, Running, says, status_when
 from tests.dmx.pty_line import wait_for
 from tests.library.recognition.booth import BAR_S, DROP_S, decked, shelve, stretch
 from tools.training.clips import RATE_HZ
@@ -91,6 +92,17 @@ def test_the_box_names_a_damaged_library_and_knows_a_track_added_meanwhile(tmp_p
     assert known["analysis_pid"] == status["analysis_pid"]
     assert not says("library")(known)
     assert "The Lamps - Night\\x1b[2J Bus" in capsys.readouterr().out
+
+
+def test_the_demo_names_the_track(tmp_path):
+    soundfile.write(music := tmp_path / "music.wav", np.tile(stretch(12, 28), 3), RATE_HZ)
+    shelve()
+    command = [*BEATBEAM, "demo", music, "--mute"]
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as demo:
+        named = next((line for line in demo.stdout if line.startswith("Recognised")), None)
+        demo.terminate()
+        demo.communicate()
+    assert named == "Recognised: The Lamps - Night Bus\n"
 
 
 def children():

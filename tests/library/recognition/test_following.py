@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from appliance.hearing.beat.steering import TempoRange
+from appliance.library.recognition import follower
 from appliance.library.store import Library, SectionFix
 from appliance.show import drops
 from tests.library.recognition.booth import (
@@ -27,6 +28,7 @@ def assert_unbroken(night):
         assert after.form.section_count >= before.form.section_count
         assert after.form.track_count >= before.form.track_count
     assert np.diff([beat.t for beat in night.told("beat")]).min() > 0.14
+    assert all(a.t <= b.t for a, b in itertools.pairwise(night.told("section")))
 
 
 @pytest.mark.parametrize(
@@ -126,6 +128,18 @@ def test_a_mix_ends_on_the_next_track_which_counts_once():
     assert [title for title, _ in itertools.groupby(titles)] == ["Night Bus", "Day Tram"]
     assert night.musics[-1].form.track_count == night.between(5)[0].form.track_count + 1
     assert_unbroken(night)
+
+
+def test_a_long_recording_is_followed_a_stretch_at_a_time(monkeypatch):
+    monkeypatch.setattr(follower, "BEFORE_S", 3)
+    monkeypatch.setattr(follower, "LONGEST_S", 9)
+    shelve()
+    night = hear(stretch(6, 23))
+    known = [music for music in night.between(3) if music.known]
+    assert len(known) > 0.7 * len(night.between(3))
+    assert known[-1].time_s > 16
+    for music in known:
+        assert music.known.position_s == pytest.approx(6 + music.time_s, abs=0.04)
 
 
 def test_taps_win_over_the_stored_grid():

@@ -2,17 +2,17 @@
 
 The converter gives each concatenation a scale of its own, and to get there it rescales the whole
 state once for every block, which can take longer than the convolutions. Where all the parts had
-one scale to begin with, the convolution after them can read them as they are.
+one scale to begin with, it is enough to rescale what they are joined into. The bits stay the same.
 """
 
 from __future__ import annotations
 
 import argparse
+import copy
 from pathlib import Path
 from typing import Any
 
 import flatbuffers  # type: ignore[import-untyped]
-import numpy as np
 from ai_edge_litert import schema_py_generated as schema
 
 from appliance.hearing.model import sealed
@@ -27,7 +27,7 @@ class _Graph:
         self._makers = {int(op.outputs[0]): op for op in self._graph.operators}
 
     def drop_rescaling(self) -> None:
-        for op in self._graph.operators:
+        for op in list(self._graph.operators):
             if self._kind(op) == Kind.CONCATENATION:
                 self._bypass(op)
         needed, kept = set(self._graph.outputs), []
@@ -48,17 +48,16 @@ class _Graph:
             return
         sources = [self._unscaled(part) for part in join.inputs]
         scales = {self._scale(source) for source in sources}
-        readers = self._readers(joined)
-        if len(scales) > 1 or scales == {self._scale(joined)} or joined in self._graph.outputs:
-            return
-        if any(self._kind(reader) != Kind.CONV_2D for reader in readers):
+        if len(scales) > 1 or scales == {self._scale(joined)}:
             return
         if any(self._is_shared_slice(part) for part in join.inputs):
             return
-        quantisation = tensors[sources[0]].quantization
-        for reader in readers:
-            self._rescale_bias(reader.inputs[2], self._scale(joined)[0] / quantisation.scale[0])
-        tensors[joined].quantization = quantisation
+        quantisation, operators = tensors[sources[0]].quantization, self._graph.operators
+        rescale = copy.copy(next(op for op in operators if self._kind(op) == Kind.QUANTIZE))
+        rescale.inputs, rescale.outputs, join.outputs = [len(tensors)], [joined], [len(tensors)]
+        operators.insert(operators.index(join) + 1, rescale)
+        tensors.append(copy.copy(tensors[joined]))
+        tensors[-1].quantization = quantisation
         for place, (part, source) in enumerate(zip(join.inputs, sources, strict=True)):
             if self._kind(maker := self._makers.get(part)) == Kind.SLICE and maker:
                 maker.inputs[0], tensors[part].quantization = source, quantisation
@@ -74,12 +73,6 @@ class _Graph:
 
     def _is_shared_slice(self, tensor: int) -> bool:
         return self._kind(self._makers.get(tensor)) == Kind.SLICE and len(self._readers(tensor)) > 1
-
-    def _rescale_bias(self, tensor: int, factor: float) -> None:
-        bias = self._graph.tensors[tensor]
-        buffer = self._model.buffers[bias.buffer]
-        buffer.data = np.rint(buffer.data.view("<i4") * factor).astype("<i4").view(np.uint8)
-        bias.quantization.scale = (bias.quantization.scale / factor).astype(np.float32)
 
     def _readers(self, tensor: int) -> list[Any]:
         return [op for op in self._graph.operators if tensor in op.inputs]

@@ -17,6 +17,8 @@ from appliance.errors import BadInput
 
 CHUNK_SAMPLES = 32_768
 """Decoded at once: enough to spread the cost of a call, too little to make a live block late."""
+PLAIN_CHUNK_SAMPLES = 81_920
+"""Where there is nothing to decode."""
 LOUDEST_SAMPLE = 65_536.0
 """A float file may pass full scale, but squares of its samples must not overflow."""
 _UNKNOWN_FRAMES = 1 << 40
@@ -76,7 +78,9 @@ class FileSource:
 
     def _cut_into_blocks(self) -> Generator[Samples, None, None]:
         length = block_frames(self.rate_hz)
-        chunk_frames = length * max(CHUNK_SAMPLES // (length * self.channels), 1)
+        plain = self._subtype == "PCM_16" and self._decoder.format != "FLAC"
+        samples = PLAIN_CHUNK_SAMPLES if plain and os.path.isfile(self._path) else CHUNK_SAMPLES
+        chunk_frames = length * max(samples // (length * self.channels), 1)
         floats = self._subtype in ("FLOAT", "DOUBLE")
         while True:
             chunk, failed = self._decode(chunk_frames)

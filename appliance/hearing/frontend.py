@@ -101,13 +101,14 @@ class _FilterBank:
     def plan(self, magnitudes: Floats, rows: slice) -> Callable[[], Floats]:
         """A function that works out those rows, and returns all in a new array."""
         products = [
-            (magnitudes[:, None, bins], weights, self._sums[rows, None, bands])
+            (row[bins], weights, sums[bands])
             for bins, weights, bands in self._parts
+            for row, sums in zip(magnitudes, self._sums[rows], strict=True)
         ]
 
         def frames() -> Floats:
-            for product in products:
-                np.matmul(*product)
+            for row, weights, sums in products:
+                row.dot(weights, sums)
             return self._sums.take(self._places, 1)
 
         return frames
@@ -122,13 +123,14 @@ class Analyser:
         self._spectrum = spectrum = LowSpectrum(
             size, HIGHEST_HZ / own_rate_hz, count=FRAMES_A_STEP, exact=True
         )
-        self._window = _window(own_rate_hz, size, len(taps) / 2 / thinned).astype(np.float32)
+        window = _window(own_rate_hz, size, len(taps) / 2 / thinned).astype(np.float32)
+        self._tapers = np.tile(window, (FRAMES_A_STEP, 1))  # Broadcasting would take longer.
         bins_hz = spectrum.bins.astype(np.float64) * (own_rate_hz / size)
         sag = np.abs(np.exp(2j * np.pi / rate_hz * np.outer(bins_hz, range(len(taps)))) @ taps)
         filters = _filters(bins_hz, own_rate_hz / size) * (spectrum.wanted / sag)[:, None]
         self._bank = _FilterBank(filters, bins_hz)
-        spectrum.samples[:] = self._window
-        self._offset_leak = spectrum.transform().copy()
+        spectrum.samples[:] = window
+        self._offset_leak = spectrum.transform()[None].copy()
         self._analyse_first, self._analyse_all = self.plan(slice(1)), self.plan(slice(None))
 
     def frame(self, window: Floats) -> Floats:
@@ -150,15 +152,17 @@ class Analyser:
     def plan(self, rows: slice) -> Callable[[Floats], Floats]:
         """A function from the windows of those rows of a step to the step's frames so far."""
         signals, spectra = self._spectrum.signals[rows], self._spectrum.spectra[rows]
-        window, offset_leak = self._window, self._offset_leak
-        offsets, leaks, magnitudes = spectra[:, :1], spectra.copy(), np.abs(spectra)
+        tapers, leaks, magnitudes = self._tapers[rows], spectra.copy(), np.abs(spectra)
+        offsets = list(zip(spectra[:, :1], leaks, strict=True))
         transform, frames = self._spectrum.plan(rows), self._bank.plan(magnitudes, rows)
 
         def analyse(windows: Floats) -> Floats:
-            np.multiply(windows, window, signals)
+            signals[...] = windows
+            np.multiply(signals, tapers, signals)
             transform()
             # Bin 0 is the DC offset, which a lopsided window would smear over the bass.
-            np.multiply(offset_leak, offsets, leaks)
+            for offset, leak in offsets:
+                offset.dot(self._offset_leak, leak)
             np.subtract(spectra, leaks, spectra)
             np.abs(spectra, magnitudes)
             return frames()

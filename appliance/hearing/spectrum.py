@@ -45,7 +45,7 @@ class LowSpectrum:
         fine = np.arange(4 * math.ceil((rows // 2 + 1) / 4))
         coarse = np.array([each for low in range(reach) for each in (low, -low - 1)])
         self._down_rows = _turns(np.arange(rows), fine, rows).view(np.float32)
-        self._twiddles = _turns(np.arange(columns), fine, size)
+        self._twiddles = np.tile(_turns(np.arange(columns), fine, size), (count, 1, 1))
         self._across_columns = _turns(coarse, np.arange(columns), columns)
         self.bins: NDArray[np.int64] = np.abs(rows * coarse[:, None] + fine).ravel()
         """The bin of each value of `transform`. The first is bin 0, and they rise by and large."""
@@ -71,13 +71,17 @@ class LowSpectrum:
 
     def plan(self, which: slice) -> Callable[[], None]:
         """A function that transforms those `signals` into their `spectra`."""
-        grids, partials, results = self._grids[which], self._partials[which], self._results[which]
-        parts = partials.view(np.float32)
-        down_rows, twiddles, across_columns = self._down_rows, self._twiddles, self._across_columns
+        partials = self._partials[which]
+        down = list(zip(self._grids[which], partials.view(np.float32), strict=True))
+        across = list(zip(partials, self._results[which], strict=True))
+        twiddles = self._twiddles[: len(partials)]
 
+        # A `dot` for each takes less time than one `matmul` for all.
         def transform() -> None:
-            np.matmul(grids, down_rows, parts)
+            for grid, partial in down:
+                grid.dot(self._down_rows, partial)
             np.multiply(partials, twiddles, partials)
-            np.matmul(across_columns, partials, results)
+            for partial, result in across:
+                self._across_columns.dot(partial, result)
 
         return transform

@@ -92,12 +92,13 @@ class ThinnedWindows:
 
     def plan(self, hops: slice) -> Callable[[], Sound]:
         """A function that gives the windows of those hops, once they are written."""
-        overlapping, runs, thinned = self._overlapping[hops], self._runs[hops], self._thinned[hops]
-        windows, matrix = self._windows[hops], self._filter
+        overlapping, runs, windows = self._overlapping[hops], self._runs[hops], self._windows[hops]
+        products = list(zip(runs, self._thinned[hops], strict=True))
 
         def cut() -> Sound:
             runs[...] = overlapping
-            np.matmul(runs, matrix, thinned)
+            for samples, thinned in products:
+                samples.dot(self._filter, thinned)
             return windows
 
         return cut

@@ -91,7 +91,8 @@ class PulseFilter:
         stay = 1.0 - 2.0 * wander
         _WEIGHTS.pack_into(self._weights, 0, scale, scale, scale, floor, wander, stay, wander)
         cells.take(_SOURCES, None, self._moved, "clip")
-        np.multiply(self._neighbours, _TAPS, self._tapped)
+        self._tapped[...] = self._neighbours
+        np.multiply(self._tapped, _TAPS, self._tapped)
         self._of_terms.dot(self._terms, self._advanced)
         self._tapped[...] = self._beside
         self._of_tempi.dot(self._tapped, self._advanced)

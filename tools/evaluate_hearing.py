@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tools.character import evaluate as character
 from tools.form import evaluate as form
+from tools.melody import evaluate as melody
 
 
 def main() -> None:
@@ -17,6 +18,7 @@ def main() -> None:
         parser.error(f"{data} is not the folder of data sets: it has no songs/clips.csv")
     character.report(data)
     form.report(data)
+    melody.report(data)
 
 
 if __name__ == "__main__":

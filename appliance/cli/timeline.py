@@ -11,6 +11,8 @@ from itertools import accumulate
 
 from appliance.cli.progress import minutes
 from appliance.hearing.events import Beat, Event, Genre, Hit, Melody, Mood, Section, Tension
+from appliance.library.recognition.news import Recognised
+from appliance.reading.words import printable
 
 STEADY_TEMPO_SPREAD = 0.04
 CLEAR_MOOD = 0.1
@@ -53,6 +55,7 @@ class Timeline:
         self._valences, self._arousals = _Series(), _Series()
         self._genres: list[tuple[float, str]] = []
         self._sections: list[Section] = []
+        self._tracks: list[Recognised] = []
         self._bars = 0
         self._melody = Melody(0.0, 0.0, 0.0)
         self._notes_s = [0.0] * 128
@@ -69,6 +72,9 @@ class Timeline:
             yield "no beat heard"
         if sum(self._notes_s) >= LEAST_MELODY_S:
             yield f"melody {_melody(self._notes_s)}"
+        for each in self._tracks:
+            place = f"from {minutes(each.position)} at speed {each.speed:.1%}"
+            yield f"track  {minutes(each.t)}  {printable(each.title)}, {place}"
         if rows := list(self._rows()):
             widths = [max(map(len, column)) for column in zip(HEADINGS, *rows, strict=True)]
             yield ""
@@ -96,6 +102,10 @@ class Timeline:
             if hz := self._melody.hz:
                 self._notes_s[round(69 + 12 * math.log2(hz / 440))] += event.t - self._melody.t
             self._melody = event
+        elif isinstance(event, Recognised):
+            last = self._tracks[-1].track if self._tracks else 0
+            if event.track not in (0, last):
+                self._tracks.append(event)
 
     def _rows(self) -> Iterator[tuple[str, ...]]:
         """Without the form model there are no sections, and one row tells of the whole file."""

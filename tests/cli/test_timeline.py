@@ -1,5 +1,6 @@
 from appliance.cli.timeline import Timeline
 from appliance.hearing.events import Beat, Genre, Hit, Melody, Mood, Section, Tension
+from appliance.library.recognition.news import Recognised
 
 
 def test_the_timeline_has_a_line_for_each_section():
@@ -37,3 +38,17 @@ def test_the_melody_takes_one_line_that_leaves_out_rests_and_stray_notes():
     lines = list(Timeline(events).lines())
     assert lines == ["no beat heard", "melody for 1:22, mostly from A3 to C#4"]
     assert list(Timeline(events[:4]).lines()) == ["no beat heard"]
+
+
+def test_a_recognised_track_is_named_once_however_often_it_jumps_or_is_lost():
+    events = [
+        Recognised(5, 5, 7, "First", "", 65, 1.02),
+        Recognised(20, 20, 7, "First", "", 30, 1.02),
+        Recognised(40, 40),
+        Recognised(45, 45, 7, "First", "", 55, 1.02),
+        Recognised(70, 70, 3, "Second", "", 4, 1.0),
+    ]
+    assert list(Timeline(events).lines())[1:] == [
+        "track  0:05  First, from 1:05 at speed 102.0%",
+        "track  1:10  Second, from 0:04 at speed 100.0%",
+    ]

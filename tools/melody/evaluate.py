@@ -71,7 +71,7 @@ def report(data: Path, *, instruments: bool = False) -> None:
         from tools.melody.rendered import rendered
         from tools.melody.synths import synthesised
 
-        _report("Rendered RWC and POP909", rendered(data, "test"), exact_notes=True)
+        _report("Rendered POP909", rendered(data, "test"), exact_notes=True)
         _report("Synthesisers over dance backing", synthesised("test"), exact_notes=True)
 
 

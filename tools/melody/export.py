@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from appliance.hearing.frontend import Floats
 from appliance.hearing.melody.contour import (
     FRAMES_A_POINT,
     HEADS,
+    MODEL_FILE,
     OFFSET,
     OFFSETS_A_SEMITONE,
     POINTS_A_CALL,
@@ -23,21 +25,24 @@ from appliance.hearing.melody.features import AXIS, FEATURES, PITCHES
 from tools.melody.network import (
     CENTRE,
     OVERVIEW,
-    OVERVIEW_CALLS,
     PARTIAL_ROWS,
+    PAST_OVERVIEWS,
     PAST_POINTS,
     SALIENCE,
     SKETCH,
     WIDTH,
     MelodyNetwork,
+    checkpoint,
 )
 from tools.training.export import to_int8
 
 OUTLIERS = 2e-5
 FULL = 6.0
 """Every channel is scaled to fill the range of a ReLU6, so that layers join without rescaling."""
+CALIBRATION_MIXES = 24
+MOST_JOINED = 4
 TAIL = PAST_POINTS * SALIENCE
-MEMORIES = ((PITCHES, TAIL), (PITCHES, WIDTH), (PITCHES, WIDTH), *4 * [(1, OVERVIEW)])
+MEMORIES = ((PITCHES, TAIL), (PITCHES, WIDTH), (PITCHES, WIDTH), (1, PAST_OVERVIEWS * OVERVIEW))
 STATE = sum(rows * channels for rows, channels in MEMORIES)
 SOURCES = {
     "salience": ("peaks",),
@@ -78,6 +83,12 @@ def _scaled_layers(network: MelodyNetwork, features: Tensor) -> dict[str, tuple[
     return layers
 
 
+def _stacked(parts: list[Any]) -> Any:
+    """Along the pitches, in two rounds, since the runtime's fast path joins only a few at once."""
+    groups = [tf.concat(parts[n : n + MOST_JOINED], 1) for n in range(0, len(parts), MOST_JOINED)]
+    return tf.concat(groups, 1)
+
+
 class _OneCall:
     """Values are shaped (1, pitch, points, channels)."""
 
@@ -99,22 +110,23 @@ class _OneCall:
             flat = tf.slice(state, [0, 0, 0, start], [1, 1, 1, rows * channels])
             memories.append(tf.reshape(flat, [1, rows, 1, channels]))
             start += rows * channels
-        tail, older, old, *overviews = memories
+        tail, older, old, overviews = memories
 
         shape = [1, len(AXIS), POINTS_A_CALL, FRAMES_A_POINT]
         peaks = self._layer("peaks", tf.reshape(features, shape))
         partials = [tf.slice(peaks, [0, row, 0, 0], [1, PITCHES, -1, -1]) for row in PARTIAL_ROWS]
-        salience = self._layer("salience", tf.concat(partials, 1), apart=PITCHES)
+        salience = self._layer("salience", _stacked(partials), apart=PITCHES)
         salience = tf.reshape(salience, [1, PITCHES, 1, -1])
         join = self._layer("join", tail, salience)
         glide = self._layer("glide", self._layer("recall", older, old, join), padding="SAME")
         overview = self._layer("overview", tf.reshape(self._layer("sketch", glide), [1, 1, 1, -1]))
-        history = self._layer("history", *(overviews[-n] for n in OVERVIEW_CALLS), overview)
+        overviews = tf.concat([overviews, overview], 3)
+        history = self._layer("history", overviews)
         advice = tf.reshape(self._layer("advice", history), [1, PITCHES, 1, SKETCH])
         heads = self._linear("head", tf.concat([join, self._layer("last", glide, advice)], 3))
 
         tail = tf.slice(salience, [0, 0, 0, salience.shape[3] - TAIL], [1, PITCHES, 1, TAIL])
-        kept = [tail, old, join, *overviews[1:], overview]
+        kept = [tail, old, join, tf.slice(overviews, [0, 0, 0, OVERVIEW], [1, 1, 1, -1])]
         state = tf.concat([tf.reshape(each, [1, 1, 1, -1]) for each in kept], 3)
         return tf.reshape(heads, [1, -1]), state
 
@@ -127,10 +139,26 @@ def export(network: MelodyNetwork, features: Tensor, path: Path) -> None:
     compiled = tf.function(call, autograph=False)
 
     def calibration() -> Iterator[dict[str, Floats]]:
-        for mix in mixes:
+        for mix in mixes[:CALIBRATION_MIXES]:
             state = np.zeros((1, 1, 1, STATE), np.float32)
             for each in mix:
                 yield {"features": each[None], "state": state}
                 state = compiled(each[None], state)[1].numpy()
 
     path.write_bytes(to_int8(call, FEATURES, STATE, calibration))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--output", type=Path, default=Path("models_tflite", MODEL_FILE))
+    output = parser.parse_args().output
+    if not checkpoint().exists():
+        parser.error("there is no network yet: run `python -m tools.melody.train DATA` first")
+    weights, features = torch.load(checkpoint())
+    network = MelodyNetwork()
+    network.load_state_dict(weights)
+    export(network, features, output)
+
+
+if __name__ == "__main__":
+    main()

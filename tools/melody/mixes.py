@@ -108,9 +108,9 @@ def _unit(samples: Floats) -> Floats:
 
 
 class Mixer:
-    def __init__(self, data: Path, rng: np.random.Generator, *, every_singer: bool) -> None:
+    def __init__(self, data: Path, rng: np.random.Generator) -> None:
         self._rng = rng
-        voices = [stems for stems in sung(data, "train") if every_singer or not is_held_out(stems)]
+        voices = [stems for stems in sung(data, "train") if not is_held_out(stems)]
         songs, self._synths = (
             [stems for stems in made if not is_held_out(stems)]
             for made in (rendered(data, "train"), synthesised("train"))

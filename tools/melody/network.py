@@ -7,6 +7,7 @@ every pitch alike, which is what lets ten minutes of singing be enough.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import torch
@@ -15,17 +16,23 @@ from torch.nn import functional
 
 from appliance.hearing.melody.contour import FRAMES_A_POINT, HEADS, POINTS_A_CALL
 from appliance.hearing.melody.features import PARTIALS, PITCHES
+from tools.training.clips import cache_folder
 
 PEAKS = 8
-SALIENCE = 16
+SALIENCE = 8
 PAST_POINTS = 2
-WIDTH = 32
+WIDTH = 24
 SKETCH = 4
 OVERVIEW = 48
-OVERVIEW_CALLS = (4, 2, 1)
+PAST_OVERVIEWS = 4
 CENTRE = 1.2
 """Of the features."""
 PARTIAL_ROWS = tuple(partial - PARTIALS[0] for partial in PARTIALS)
+
+
+def checkpoint() -> Path:
+    """Holds the weights, and features to calibrate the int8 ranges with."""
+    return cache_folder("melody") / "network.pt"
 
 
 class _Shifts(torch.autograd.Function):
@@ -46,7 +53,7 @@ class _Shifts(torch.autograd.Function):
 
 
 def _shifts(values: Tensor, offsets: Sequence[int], rows: int) -> Tensor:
-    shifted: Tensor = _Shifts.apply(values, offsets, rows)  # type: ignore[no-untyped-call]
+    shifted: Tensor = _Shifts.apply(values, offsets, rows)
     return shifted
 
 
@@ -59,15 +66,15 @@ def earlier(values: Tensor, calls: int = 1) -> Tensor:
 
 
 class MelodyNetwork(nn.Module):
-    def __init__(self, channels: int = FRAMES_A_POINT) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.peaks = nn.Linear(3 * channels, PEAKS)
+        self.peaks = nn.Linear(3 * FRAMES_A_POINT, PEAKS)
         self.salience = nn.Linear(len(PARTIALS) * PEAKS, SALIENCE)
         self.join = nn.Linear((PAST_POINTS + POINTS_A_CALL) * SALIENCE, WIDTH)
         self.recall = nn.Linear(3 * WIDTH, WIDTH)
         self.sketch = nn.Linear(WIDTH, SKETCH)
         self.overview = nn.Linear(PITCHES * SKETCH, OVERVIEW)
-        self.history = nn.Linear(4 * OVERVIEW, OVERVIEW)
+        self.history = nn.Linear((PAST_OVERVIEWS + 1) * OVERVIEW, OVERVIEW)
         self.advice = nn.Linear(OVERVIEW, PITCHES * SKETCH)
         self.glide = nn.Linear(3 * WIDTH, WIDTH)
         self.last = nn.Linear(WIDTH + SKETCH, WIDTH)
@@ -91,7 +98,7 @@ class MelodyNetwork(nn.Module):
         glide = (recall + self.glide(_neighbours(recall))).relu_()
         sketch = self.sketch(glide).relu_()
         overview = self.overview(sketch.permute(1, 2, 0, 3).flatten(2)).relu()
-        past = [earlier(overview, calls) for calls in OVERVIEW_CALLS]
+        past = [earlier(overview, calls) for calls in range(PAST_OVERVIEWS, 0, -1)]
         history = self.history(torch.cat([*past, overview], -1)).relu()
         advice = self.advice(history).relu().unflatten(2, (PITCHES, SKETCH)).permute(2, 0, 1, 3)
         last = self.last(torch.cat([glide, advice], -1)).relu_()

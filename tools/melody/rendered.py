@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 import io
 import zipfile
 from collections.abc import Iterator
@@ -16,7 +15,7 @@ from tools.training.clips import RATE_HZ, rows
 from tools.training.midi import SOUND_FONTS, SYNTH_DELAY_S, Score, render, revoiced
 
 SECONDS = 18
-MOST_POP909_SONGS = 60
+MOST_POP909_SONGS = {"train": 60, "test": 30}
 LEAD_PROGRAMS = (0, 4, 11, 22, 25, 26, 29, 30, 40, 53, 54, 56, 57, 64, 65, 66, 68, 71, 73, 75, 79)
 LEAD_PROGRAMS_FOR_DANCE = (62, 80, 80, 81, 81, 84, 85)
 SHORTEST_NOTE_S = 0.06
@@ -97,21 +96,9 @@ def rendered(data: Path, split: str) -> list[Stems]:
                     notes, rest = _split(archive.read(row["midi"]))
                     if len(notes) > 50:
                         yield _excerpt(f"rwc/{row['midi']}", notes, rest, rng)
-        for row in rows(data / "pop909/clips.csv", split)[:MOST_POP909_SONGS]:
+        for row in rows(data / "pop909/clips.csv", split)[: MOST_POP909_SONGS[split]]:
             notes, rest = _split((data / "pop909" / row["midi"]).read_bytes())
             if len(notes) > 50:
                 yield _excerpt(f"pop909/{row['midi']}", notes, revoiced(rest, rng), rng)
 
     return cached_stems(f"rendered-{split}", make)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder of data sets")
-    parser.add_argument("split", choices=("train", "test"))
-    args = parser.parse_args()
-    print(f"{len(rendered(args.data, args.split))} excerpts are in the cache")
-
-
-if __name__ == "__main__":
-    main()

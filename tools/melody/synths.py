@@ -74,7 +74,8 @@ def _track(name: str, rng: np.random.Generator, held_out: bool) -> Stems:
     gate, rests = rng.choice([0.6, 0.8, 0.95, 1.0]), rng.choice([0.0, 0.15, 0.3])
     lead = np.zeros(len(backing), np.float32)
     pitches = np.zeros(len(backing) * LABELS_A_SECOND // RATE_HZ, np.float32)
-    onsets_s, start_s, degree, before = [], 0.0, 3, key
+    onsets_s: list[float] = []
+    start_s, degree, before = 0.0, 3, key
     while start_s < len(lead) / RATE_HZ - TAIL_S:
         span_s = rng.choice(rhythm) * 15 / bpm
         if rng.random() >= rests or not onsets_s:

@@ -1,4 +1,4 @@
-"""Trains and exports the melody model: `python -m tools.melody.train DATA`."""
+"""Trains the melody network, for `tools.melody.export`: `python -m tools.melody.train DATA`."""
 
 from __future__ import annotations
 
@@ -16,7 +16,6 @@ from torch.nn import functional
 from appliance.hearing.frontend import FRAME_SIZE, MEL, NOTES, SEMITONES, mel_edges_hz
 from appliance.hearing.melody.contour import (
     FRAMES_A_POINT,
-    MODEL_FILE,
     ODDS,
     OFFSET,
     ONSET,
@@ -28,20 +27,19 @@ from appliance.hearing.melody.features import (
     LOWEST_PITCH,
     PITCHES,
     TO_AXIS,
-    MelodyFeatures,
+    Leveller,
     hz_of,
 )
 from tools.melody.mixes import Mix, Mixer, labelled
-from tools.melody.network import MelodyNetwork
+from tools.melody.network import MelodyNetwork, checkpoint
 from tools.melody.stems import equal_mix, is_held_out, sung
-from tools.training.clips import cache_folder
 from tools.training.optimiser import Optimiser
 
 BATCH = 4
-POOL = 2000
+POOL = 1000
 """Mixes at hand. Each step replaces one, so that each is heard BATCH times."""
 CALIBRATION_MIXES = 48
-OFFSET_WEIGHT, ONSET_WEIGHT = 2.0, 1.5
+OFFSET_WEIGHT, ONSET_WEIGHT = 2.0, 2.5
 EQ_KNOTS_HZ = (50, 150, 400, 1000, 2500, 7000)
 EQ_DB = 3.0
 
@@ -57,11 +55,11 @@ def _equalised(mix: Mix, rng: np.random.Generator) -> Mix:
 
 
 def features_of(mixes: Sequence[Mix]) -> Tensor:
-    """What `MelodyFeatures.process` gives call by call, shaped for the network."""
+    """What `ContourModel` shows the model call by call, shaped for the network."""
     rows = []
     for mix in mixes:
         levels = mix.frames[:, SEMITONES].reshape(-1, FRAMES_A_CALL * NOTES).mean(axis=1)
-        gains = np.array(list(map(MelodyFeatures().gain, levels.tolist())), np.float32)
+        gains = np.array(list(map(Leveller().gain, levels.tolist())), np.float32)
         rows.append(TO_AXIS @ mix.frames.T * np.repeat(gains, FRAMES_A_CALL))
     features = torch.from_numpy(np.stack(rows, axis=1)).log1p()
     return features.reshape(len(AXIS), len(mixes), -1, FRAMES_A_POINT)
@@ -100,11 +98,8 @@ def _accuracy(network: MelodyNetwork, mixes: Sequence[Mix]) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of data sets")
-    parser.add_argument("--steps", type=int, default=30_000)
-    parser.add_argument("--rate", type=float, default=0.005)
-    parser.add_argument("--every-singer", action="store_true", help="the validation singers too")
-    parser.add_argument("--name", default="melody", help="of the weights in the cache")
-    parser.add_argument("--output", type=Path, default=Path("models_tflite", MODEL_FILE))
+    parser.add_argument("--steps", type=int, default=11_000)
+    parser.add_argument("--rate", type=float, default=0.007)
     args = parser.parse_args()
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
@@ -113,7 +108,7 @@ def main() -> None:
     held_out = [
         labelled(equal_mix(each), each) for each in sung(args.data, "train") if is_held_out(each)
     ]
-    mixer, network = Mixer(args.data, rng, every_singer=args.every_singer), MelodyNetwork()
+    mixer, network = Mixer(args.data, rng), MelodyNetwork()
     pool = [mixer.mix() for _ in range(POOL)]
     optimiser = Optimiser(network, [network.peaks, network.head], rate=args.rate, decay=0.02)
     for step in range(args.steps):
@@ -125,11 +120,8 @@ def main() -> None:
             print(
                 f"step {step + 1}: {accuracy:.1%} on validation singers, {cpu_s:.0f} s", flush=True
             )
-    torch.save(network.state_dict(), cache_folder("melody") / f"{args.name}.pt")
-
-    from tools.melody.export import export  # TensorFlow is slow to load.
-
-    export(network, features_of(pool[:CALIBRATION_MIXES]), args.output)
+            calibration = features_of(pool[:CALIBRATION_MIXES])
+            torch.save((network.state_dict(), calibration), checkpoint())
 
 
 if __name__ == "__main__":

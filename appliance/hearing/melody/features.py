@@ -6,6 +6,8 @@ key is a plain shift, and one set of weights can serve every pitch.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from appliance.hearing.frontend import (
@@ -39,7 +41,7 @@ KNEE = 0.25
 
 def hz_of(pitch: float) -> float:
     """From a MIDI note number, which may have a fraction."""
-    return float(440 * 2 ** ((pitch - 69) / 12))
+    return 440 * math.pow(2, (pitch - 69) / 12)
 
 
 def _to_axis() -> Floats:

@@ -32,13 +32,12 @@ from appliance.hearing.melody.features import FRAMES_A_CALL, LOWEST_PITCH, PITCH
 from appliance.hearing.model import shipped_models
 from appliance.hearing.presence import QUIETEST
 
-REST_ODDS = -1.0
-START_COST = 2.0
+REST_ODDS = -0.4
+START_COST = 1.2
 """Of going from a rest to a pitch, or back. All costs are in log odds."""
 MOVE_COST, SEMITONE_COST, MOST_MOVE_COST = 0.6, 0.3, 5.0
-NOTE_COST = 1.2
-ATTACK_WEIGHT = 0.6
-"""How much of an attack's log odds comes off the cost of a new note."""
+ATTACK_ODDS = -1.5
+"""A new note costs what the odds of an attack fall short of this, and gains what they exceed it."""
 WANDER_COST = 0.8
 """For each point and each squared semitone that it lies from its note."""
 SHORTEST_POINTS = 2
@@ -122,7 +121,7 @@ def _cut(pitches: NDArray[np.float64], onsets: NDArray[np.float64]) -> Iterator[
     if count < SHORTEST_POINTS:
         return
     sums, squares = (np.cumsum(np.append(0.0, pitches**power)) for power in (1, 2))
-    openings = NOTE_COST - ATTACK_WEIGHT * onsets
+    openings = ATTACK_ODDS - onsets
     costs, starts = np.full(count + 1, math.inf), [0] * (count + 1)
     costs[0] = 0.0
     for end in range(SHORTEST_POINTS, count + 1):

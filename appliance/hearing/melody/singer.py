@@ -13,7 +13,7 @@ SURE_POINTS = 2
 REST_POINTS = 2
 SHORTEST_REPEAT = 3
 LEAP = 7.5
-ATTACK_ODDS = -0.8
+ATTACK_ODDS = -1.3
 RANGE_NOTES = 16
 LEAST_SPREAD = 1.5
 """A melody that keeps to a tone or two is not stretched over the whole height."""

@@ -22,7 +22,7 @@ from appliance.hearing.melody.features import LOWEST_PITCH, hz_of
 from appliance.hearing.melody.singer import Singer
 from appliance.hearing.music import Tune
 
-START_ODDS, STOP_ODDS = -0.5, -1.5
+START_ODDS, STOP_ODDS = 0.2, -0.8
 """A melody starts above the one and goes on down to the other."""
 LEAP_ODDS = 0.8
 """By so much must a distant pitch beat the present one."""

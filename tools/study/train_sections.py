@@ -154,7 +154,7 @@ def tables_of(lessons: Lessons, *, everything: bool) -> dict[str, np.ndarray]:
 
 
 def train(
-    tables: dict[str, np.ndarray], steps: int, dropout: float = 0.2, seed: int = 0
+    tables: dict[str, np.ndarray], steps: int, dropout: float = 0.35, seed: int = 0
 ) -> Network:
     torch.manual_seed(seed)
     network, rng = (

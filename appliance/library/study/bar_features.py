@@ -44,7 +44,7 @@ def _usual(table: Floats) -> Floats:
     return window_means(table, -CONTEXT, CONTEXT + 1)
 
 
-def _novelty(table: Floats) -> Floats:
+def novelty_of(table: Floats) -> Floats:
     """How much the bars after each bar line differ from those before, over several spans."""
     steps = [window_means(table, 0, span) - window_means(table, -span, 0) for span in (1, 2, 4, 8)]
     sizes: Floats = np.sqrt(np.stack([(step**2).mean(axis=1) for step in steps], axis=1))
@@ -90,7 +90,9 @@ def bars_of(sound: Sound, edges_s: Times) -> Bars:
     harmony, melody = repeats.likeness(unit(chroma, 0.1)), repeats.likeness(struck[..., MELODY])
     tune = (harmony + melody) / 2
     register = struck.mean(axis=1).reshape(count, 8, -1).mean(axis=2)
-    sizes = np.hstack([_novelty(each) for each in (timbre, pattern, notes.mean(axis=1), register)])
+    sizes = np.hstack(
+        [novelty_of(each) for each in (timbre, pattern, notes.mean(axis=1), register)]
+    )
     novelty = 2 * np.log((sizes + 0.001) / (_usual(sizes) + 0.001) + 0.3) - 0.4
     tune_attacks = struck[..., MELODY].max(axis=2).reshape(count, 4, 2).mean(axis=2)
     lengths_s, places = np.diff(edges_s)[:, None], np.arange(count)[:, None]

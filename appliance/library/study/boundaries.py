@@ -6,13 +6,16 @@ import numpy as np
 
 from appliance.hearing.frontend import Floats
 from appliance.library.study import repeats
+from appliance.library.study.bar_features import Bars, novelty_of
+from appliance.library.study.sound import moved
 
 KINDS = ("sections", "letters", "phrases")
 """The model gives the odds of a new label, of new material, and of a new phrase of any kind."""
 MIX = np.array([0.5, 0.3, 0.2], np.float32)
-LEAST_ODDS = -0.9
+LEAST_ODDS = -1.5
 SHARED = 0.4
 """How far a bar line takes on the odds of those at which the same music returns."""
+UPHEAVAL = (0.45, 0.9)
 LONGEST = 64
 _LENGTHS = np.arange(LONGEST + 1)
 LIKINGS = np.select(
@@ -21,13 +24,20 @@ LIKINGS = np.select(
 """In log odds, for a section of each number of bars."""
 
 
-def odds_of(logits: Floats, tune: Floats) -> Floats:
+def _upheavals(timbre: Floats) -> Floats:
+    """More odds for the bar lines at which the sound changes beyond all doubt."""
+    sizes = np.sqrt(novelty_of(timbre)[:, 1:3].prod(axis=1))
+    peaks = (sizes > moved(sizes, -1)) & (sizes >= moved(sizes, 1))
+    return (np.interp(sizes, UPHEAVAL, [0, 4]) * peaks).astype(np.float32)
+
+
+def odds_of(logits: Floats, bars: Bars) -> Floats:
     chances = (1 / (1 + np.exp(-logits)) @ MIX)[:, None]
-    weights = repeats.attention(repeats.along(tune, -2, 4))
+    weights = repeats.attention(repeats.along(bars.tune, -2, 4))
     weights[:, np.abs(repeats.LAGS) <= 8] = 0  # The next phrase often repeats this one.
     pull = repeats.at_repeats(chances, weights) - chances * weights.sum(axis=1, keepdims=True)
     chances = np.clip(chances + SHARED * pull, 1e-4, 1 - 1e-4)[:, 0]
-    odds: Floats = np.log(chances / (1 - chances))
+    odds: Floats = np.log(chances / (1 - chances)) + _upheavals(bars.timbre)
     return odds
 
 

@@ -15,6 +15,7 @@ from appliance.hearing.model import StreamingModel
 from appliance.hearing.music import GENRES
 from appliance.hearing.presence import QUIETEST
 
+DANCE_GENRES = ("electronic", "disco", "hiphop", "pop")
 FADED = 0.05
 """A block this far under the track's mean level is a gap or a tail, and says nothing."""
 
@@ -34,6 +35,12 @@ class Impressions:
         logits = self.genre_logits.mean(axis=0, dtype=np.float64)
         odds = np.exp(logits - logits.max())
         return tuple((odds / odds.sum()).tolist())
+
+    @property
+    def dance(self) -> float:
+        """The chance of a genre that has builds and drops."""
+        chances = zip(GENRES, self.genres, strict=False)
+        return sum(chance for genre, chance in chances if genre in DANCE_GENRES)
 
     def mood(self, start_s: float, end_s: float) -> tuple[float, float]:
         """Valence and arousal. A stretch that holds no block takes the nearest."""

@@ -9,20 +9,23 @@ from numpy.typing import NDArray
 
 from appliance.hearing.frontend import Floats
 from appliance.hearing.music import SECTIONS
-from appliance.library.study.bar_features import Bars
+from appliance.library.study.bar_features import CONTEXT, Bars
 from appliance.library.study.repeats import REACH
 
 LABELS = tuple(label for label in SECTIONS if label != "track")
-INTRO, BUILD, DROP, CHORUS, OUTRO = map(LABELS.index, ("intro", "build", "drop", "chorus", "outro"))
+INTRO, CHORUS, OUTRO = map(LABELS.index, ("intro", "chorus", "outro"))
+BREAKDOWN, BUILD, DROP = map(LABELS.index, ("breakdown", "build", "drop"))
 SAME_TIMBRE, LIKE_TIMBRE = 0.05, 0.2
 """Root mean square distances. Between the two, the tune must be the same as well."""
-SAME_TUNE = 0.35
 REMEMBERED = 40
 """A section is compared with so many before it."""
 SLIP = 2
 """In bars, between two passages whose starts were found a little apart."""
 EDGE_S = 100.0
 """An intro starts, and an outro ends, within so long of the file's own start and end."""
+LONGEST_BUILD = 32
+BASS, TREBLE, LEVELS = slice(0, 2), slice(6, 10), slice(0, 10)
+"""Columns of `Bars.timbre`."""
 ODD_COST = 2.0
 """In log odds, of a build that leads nowhere."""
 
@@ -49,6 +52,30 @@ def _kin(bars: Bars, spans: list[range]) -> list[int]:
     return firsts
 
 
+def _dance_odds(bars: Bars, spans: list[range], dance: float) -> NDArray[np.float64]:
+    """What bass and level add to each label. The model knows builds and drops only from
+    arrangements, and on a real record it is too shy of them."""
+    bass, treble, level = (bars.timbre[:, each].mean(axis=1) for each in (BASS, TREBLE, LEVELS))
+    odds = np.zeros((len(spans), len(LABELS)))
+    odds[:, DROP] = min(3 * dance - 1.5, 0)
+    for index, (before, span) in enumerate(pairwise(spans), 1):
+        own = slice(span.start, span.stop)
+        around = slice(max(span.start - CONTEXT, 0), span.stop + CONTEXT)
+        lack = [np.quantile(each[around], 0.9) - each[own].mean() for each in (bass, level)]
+        step = bass[own][:2].mean() - bass[max(span.start - 3, 0) : span.start].mean()
+        landing = (
+            dance * np.interp(step, [0.4, 0.75], [0, 1]) * np.interp(max(lack), [0.2, 0.4], [1, 0])
+        )
+        odds[index, DROP] += 3 * landing
+        odds[index, BREAKDOWN] += 2 * dance * np.interp(lack[0], [0.5, 0.8], [0, 1])
+        if 1 < len(before) <= LONGEST_BUILD:
+            early, late = np.array_split(treble[before.start : before.stop], 2)
+            odds[index - 1, BUILD] += (
+                4 * landing * np.interp(late.mean() - early.mean(), [0.1, 0.25], [0, 1])
+            )
+    return odds
+
+
 def _moves() -> NDArray[np.float64]:
     moves = np.zeros((len(LABELS), len(LABELS)))
     moves[BUILD] = -ODD_COST
@@ -68,8 +95,13 @@ def _likeliest(scores: NDArray[np.float64]) -> list[int]:
     return labels[::-1]
 
 
-def named(bars: Bars, starts: list[int], chances: Floats, *, beat: bool) -> list[tuple[str, int]]:
-    """Each section's label and identity. `chances` has a row a bar and a column a label."""
+def named(
+    bars: Bars, starts: list[int], chances: Floats, dance: float | None
+) -> list[tuple[str, int]]:
+    """Each section's label and identity. `chances` has a row a bar and a column a label.
+
+    `dance` is the chance that this is dance music, or None where it has no beat.
+    """
     spans = [range(*pair) for pair in pairwise([*starts, len(chances)])]
     kin = np.array(_kin(bars, spans))
     own = np.array([chances[span.start : span.stop].mean(axis=0) for span in spans], np.float64)
@@ -80,8 +112,10 @@ def named(bars: Bars, starts: list[int], chances: Floats, *, beat: bool) -> list
     scores[starts_s > EDGE_S, INTRO] = -np.inf
     scores[np.append(starts_s[1:], np.inf) < bars.edges_s[-1] - EDGE_S, OUTRO] = -np.inf
     scores[0, [DROP, OUTRO]] = scores[-1, BUILD] = -np.inf
-    if not beat:
+    if dance is None:
         scores[:, [BUILD, DROP]] = -np.inf
+    else:
+        scores += _dance_odds(bars, spans, dance)
     identities: dict[tuple[int, int], int] = {}
     return [
         (LABELS[label], identities.setdefault((label, first), len(identities)))

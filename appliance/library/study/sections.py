@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -29,17 +30,28 @@ def bar_edges_s(downbeats_s: Times, seconds: float) -> Times:
     return np.append(downbeats_s, end_s) if whole else downbeats_s
 
 
-def parts_from(bars: Bars, outputs: Floats, *, beat: bool = True) -> list[Part]:
-    starts = first_bars(odds_of(outputs[:, BOUNDARIES], bars.tune))
-    names = named(bars, starts, np.exp(log_softmax(outputs[:, NAMES])), beat=beat)
-    return [
+def _goes_on(before: Part, part: Part) -> bool:
+    """No section follows itself. Nor does a drop follow a drop: it would be no arrival."""
+    return before.identity == part.identity or (
+        before.label == part.label and part.label in ("build", "drop")
+    )
+
+
+def parts_from(bars: Bars, outputs: Floats, dance: float | None) -> list[Part]:
+    starts = first_bars(odds_of(outputs[:, BOUNDARIES], bars))
+    names = named(bars, starts, np.exp(log_softmax(outputs[:, NAMES])), dance)
+    parts = [
         Part(float(bars.edges_s[start]) if start else 0.0, *name)
         for start, name in zip(starts, names, strict=True)
     ]
+    return parts[:1] + [part for before, part in pairwise(parts) if not _goes_on(before, part)]
 
 
-def parts_of(sound: Sound, downbeats_s: Times, models: Path) -> list[Part]:
-    """Without moods. The first starts at 0, and any other on a downbeat if there are any."""
+def parts_of(sound: Sound, downbeats_s: Times, dance: float, models: Path) -> list[Part]:
+    """Without moods. The first starts at 0, and any other on a downbeat if there are any.
+
+    `dance` is the chance that this is dance music.
+    """
     model = WindowModel(models / MODEL_FILE, inputs=FEATURES, outputs=OUTPUTS)
     beat = bool(len(downbeats_s))
     if not beat:
@@ -47,4 +59,4 @@ def parts_of(sound: Sound, downbeats_s: Times, models: Path) -> list[Part]:
     if len(downbeats_s) < LEAST_BARS or not sound.levels.any():
         return [Part(0.0, "intro")]
     bars = bars_of(sound, bar_edges_s(downbeats_s, sound.seconds))
-    return parts_from(bars, model.process(bars.features), beat=beat)
+    return parts_from(bars, model.process(bars.features), dance if beat else None)

@@ -13,6 +13,9 @@ from appliance.library.study.sound import ATTACK_LAG_S, Times
 SEED_BEATS = 16
 LEAST_BEATS, LEAST_SHARE = 44, 0.65
 """A run needs so many clear beats on its line, or that share of all that there are."""
+LONG_BEATS = 128
+"""A run so long is carried on to the track's ends, over beats that are less clear than UNSURE."""
+UNSURE = 0.65
 NEAR_S = 0.035
 TIGHT_S = 0.013
 """The most that a run's beats may wander from its line, as a root mean square."""
@@ -110,6 +113,14 @@ def _sharpened(line: Line, start_s: float, end_s: float, attacks: Floats) -> Lin
     return Line(float(origin_s), float(period_s))
 
 
+def _wavers(line: Line, beats_s: Times, weights: Times) -> bool:
+    """Whether these are the unsure beats of an intro or outro that has the line's tempo."""
+    if len(beats_s) < SEED_BEATS:
+        return len(beats_s) > 0 and weights.mean() < UNSURE
+    periods_s = (beats_s[4:] - beats_s[:-4]) / 4
+    return bool(weights.mean() < UNSURE and abs(np.median(periods_s) / line.period_s - 1) < 0.03)
+
+
 def _smoothed(beats_s: Times) -> Times:
     """Rid of the rounding to frames. A leap of tempo stays sharp."""
     bends_s = np.pad(np.diff(beats_s, 2), 1) if len(beats_s) > 2 else np.zeros(len(beats_s))
@@ -144,9 +155,16 @@ def straightened(beats_s: Times, weights: Times, attacks: Floats) -> Times:
         low, high = int(taken[after - 1]) + 1, int(taken[after])
         if grown := _grown(beats_s[low:high], weights[low:high], seed - low, least):
             line, first, stop = grown[0], low + grown[1].start, low + grown[1].stop
-            span_s = beats_s[first] - 0.4 * line.period_s, beats_s[stop - 1] + 0.4 * line.period_s
-            line = _sharpened(line, *span_s, attacks)
-            runs.append(line.between(*span_s))
+            margin_s = 0.4 * line.period_s
+            line = _sharpened(
+                line, beats_s[first] - margin_s, beats_s[stop - 1] + margin_s, attacks
+            )
+            if stop - first >= LONG_BEATS:
+                if low == 0 and _wavers(line, beats_s[:first], weights[:first]):
+                    first = 0
+                if high == len(free) and _wavers(line, beats_s[stop:], weights[stop:]):
+                    stop = high
+            runs.append(line.between(beats_s[first] - margin_s, beats_s[stop - 1] + margin_s))
             free[first:stop] = False
     every_s = np.sort(np.concatenate([_smoothed(beats_s)[free], *runs]))
     gaps_s = np.diff(every_s, prepend=-np.inf)

@@ -19,11 +19,10 @@ from appliance.library.track import Note, Study
 def study(frames: Floats, *, models: Path | None = None) -> Study:
     """Raises `ModelError` where a model is missing or damaged."""
     models = models or shipped_models()
-    sound = sound_of(frames)
+    impressions, sound = impressions_of(frames, models), sound_of(frames)
     seconds, grid = sound.seconds, grid_of(frames, sound, models)
-    parts = parts_of(sound, grid.downbeats_s, models)
+    parts = parts_of(sound, grid.downbeats_s, impressions.dance, models)
     del sound  # That of a long mix is large.
-    impressions = impressions_of(frames, models)
     ends_s = [*(part.start_s for part in parts[1:]), seconds]
     moods = (
         impressions.mood(part.start_s, end_s) for part, end_s in zip(parts, ends_s, strict=True)

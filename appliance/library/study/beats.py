@@ -38,6 +38,8 @@ PLACE_WEIGHT = 0.35
 """Of the metre model against the beat model, on where the bar begins."""
 CLEAR = (0.3, 1.5)
 """The evidence a step for a beat's phase, from none to plenty."""
+HIPHOP_BPM, HIPHOP_WEIGHT = (135, 160), 1.2
+"""The models' teacher often counts hip-hop double, and DJs do not."""
 LEAST_HAS_BEAT = 0.3
 SILENT = 0.02
 
@@ -50,7 +52,8 @@ class Grid:
 
     @property
     def downbeats_s(self) -> Times:
-        return self.beats_s[self.positions == 1]
+        downbeats_s: Times = self.beats_s[self.positions == 1]
+        return downbeats_s
 
     @property
     def bpm(self) -> float:
@@ -78,7 +81,7 @@ def _by_beat(table: Floats, beats_s: Times) -> Floats:
 def _clarity(votes: Votes, beats_s: Times) -> Times:
     """How well the votes bear each beat out, from 0 to 1."""
     turns = _counts(beats_s, len(votes.phase))
-    support = np.stack([(votes.phase * waves(turns)).sum(axis=1), votes.has_beat[:, 0]], axis=1)
+    support: Floats = np.hstack([(votes.phase * waves(turns)).sum(axis=1)[:, None], votes.has_beat])
     steps = _by_beat(np.ones(len(turns), np.float32), beats_s) / FRAMES_A_STEP
     phase, has_beat = (window_means(_by_beat(support, beats_s) / steps[:, None], -1, 3)).T
     clarity: Times = np.interp(phase, CLEAR, [0, 1]) * np.minimum(has_beat, 1)
@@ -93,7 +96,12 @@ def _tracked(votes: Votes, sound: Sound) -> Times:
     scores[: len(attacks)] += ATTACK_WEIGHT * (np.sqrt(attacks / (usual + 0.003)) - 1.2)
     rows = likeliest_beats(scores, len(attacks))
     heard = np.flatnonzero(sound.levels.max(axis=1) > SILENT)
-    rows = rows[(rows >= heard[0] - 3) & (rows <= heard[-1])] if len(heard) else rows[:0]
+    if len(rows) < 2 or not len(heard):
+        return np.zeros(0)
+    rows = np.append(
+        2 * rows[0] - rows[1], rows
+    )  # One on the first sample may fall just before it.
+    rows = rows[(rows >= heard[0] - 3) & (rows <= heard[-1] - 4)]
     return rows / FRAMES_A_SECOND + DELAY_S
 
 
@@ -132,6 +140,9 @@ def grid_from(votes: Votes, sound: Sound, model: MetreModel) -> Grid:
     return Grid(beats_s, positions, float(_clarity(votes, beats_s).mean()))
 
 
-def grid_of(frames: Floats, sound: Sound, models: Path) -> Grid:
-    """Empty where the track has no beat."""
-    return grid_from(votes_of(frames, models), sound, MetreModel(models))
+def grid_of(frames: Floats, sound: Sound, models: Path, hiphop: float = 0.0) -> Grid:
+    """Empty where the track has no beat. `hiphop` is the chance of that genre."""
+    votes = votes_of(frames, models)
+    too_fast = np.interp(60 / PERIODS_S, HIPHOP_BPM, [0, 1]) * np.interp(hiphop, [0.4, 0.7], [0, 1])
+    votes.tempo -= HIPHOP_WEIGHT * too_fast.astype(np.float32)
+    return grid_from(votes, sound, MetreModel(models))

@@ -15,7 +15,6 @@ from appliance.hearing.model import StreamingModel
 from appliance.hearing.music import GENRES
 from appliance.hearing.presence import QUIETEST
 
-DANCE_GENRES = ("electronic", "disco", "hiphop", "pop")
 FADED = 0.05
 """A block this far under the track's mean level is a gap or a tail, and says nothing."""
 
@@ -36,11 +35,9 @@ class Impressions:
         odds = np.exp(logits - logits.max())
         return tuple((odds / odds.sum()).tolist())
 
-    @property
-    def dance(self) -> float:
-        """The chance of a genre that has builds and drops."""
+    def chance_of(self, *genres: str) -> float:
         chances = zip(GENRES, self.genres, strict=False)
-        return sum(chance for genre, chance in chances if genre in DANCE_GENRES)
+        return sum(chance for genre, chance in chances if genre in genres)
 
     def mood(self, start_s: float, end_s: float) -> tuple[float, float]:
         """Valence and arousal. A stretch that holds no block takes the nearest."""

@@ -15,13 +15,16 @@ from appliance.library.study.sections import parts_of
 from appliance.library.study.sound import sound_of
 from appliance.library.track import Note, Study
 
+DANCE_GENRES = ("electronic", "disco", "hiphop", "pop")
+"""Those that have builds and drops."""
+
 
 def study(frames: Floats, *, models: Path | None = None) -> Study:
     """Raises `ModelError` where a model is missing or damaged."""
     models = models or shipped_models()
     impressions, sound = impressions_of(frames, models), sound_of(frames)
-    seconds, grid = sound.seconds, grid_of(frames, sound, models)
-    parts = parts_of(sound, grid.downbeats_s, impressions.dance, models)
+    seconds, grid = sound.seconds, grid_of(frames, sound, models, impressions.chance_of("hiphop"))
+    parts = parts_of(sound, grid.downbeats_s, impressions.chance_of(*DANCE_GENRES), models)
     del sound  # That of a long mix is large.
     ends_s = [*(part.start_s for part in parts[1:]), seconds]
     moods = (

@@ -38,6 +38,7 @@ START_COST = 1.2
 MOVE_COST, SEMITONE_COST, MOST_MOVE_COST = 0.6, 0.3, 5.0
 ATTACK_ODDS = -1.5
 """A new note costs what the odds of an attack fall short of this, and gains what they exceed it."""
+OFF_PEAK_COST = 1.0
 WANDER_COST = 0.8
 """For each point and each squared semitone that it lies from its note."""
 SHORTEST_POINTS = 2
@@ -66,10 +67,11 @@ def notes_of(frames: Floats, *, models: Path | None = None) -> list[HeardNote]:
     on_path = outputs[np.arange(len(rows)), :, np.minimum(rows, PITCHES - 1)].astype(np.float64)
     pitches = LOWEST_PITCH + rows + on_path[:, OFFSET] / OFFSETS_A_SEMITONE
     sureness = 1 / (1 + np.exp(-on_path[:, ODDS]))
+    attacks = _gathered(on_path[:, ONSET])
     edges = np.flatnonzero(np.diff(rows < PITCHES, prepend=False, append=False)).tolist()
     notes = []
     for first, last in zip(edges[::2], edges[1::2], strict=True):
-        for start, end in _cut(pitches[first:last], on_path[first:last, ONSET]):
+        for start, end in _cut(pitches[first:last], attacks[first:last]):
             points = slice(first + start, first + end)
             start_s, end_s = (
                 min(max(0.0, FIRST_POINT_S + point * POINT_S), len(frames) / FRAMES_A_SECOND)
@@ -113,6 +115,14 @@ def _likeliest_rows(odds: Floats) -> NDArray[np.intp]:
     for point in reversed(range(len(odds))):
         rows[point], row = row, origins.item(point, row)
     return rows
+
+
+def _gathered(odds: NDArray[np.float64]) -> NDArray[np.float64]:
+    """An attack between two points shares its odds between them: each peak gets them all."""
+    padded = np.pad(odds, 1, constant_values=-math.inf)
+    before, after = padded[:-2], padded[2:]
+    together = np.logaddexp(odds, np.logaddexp(before, after))
+    return np.where((odds > before) & (odds >= after), together, odds - OFF_PEAK_COST)
 
 
 def _cut(pitches: NDArray[np.float64], onsets: NDArray[np.float64]) -> Iterator[tuple[int, int]]:

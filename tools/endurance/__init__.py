@@ -1,0 +1,1 @@
+"""Long runs that look for leaks, drift, stopped frames and flashes. See docs/endurance.md."""

@@ -40,7 +40,9 @@ def readings() -> list[Reading]:
         replace(idle, message="let go for strobe\nsafe"),
         replace(idle, message="more of\nsunset"),
         replace(playing, track="Night Bus", track_left_s=151),
-        replace(playing, track="Пачка огней (Extended Mix) - 夜の光", library_news="Studying 12/300"),
+        replace(
+            playing, track="Пачка огней (Extended Mix) - 夜の光", library_news="Studying 12/300"
+        ),
         replace(playing, party=PartyReading("playing", 470, 1200, "PERFECT", 0.1, MARKS, 16)),
     ]
 

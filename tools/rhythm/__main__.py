@@ -57,10 +57,10 @@ def others(data: Path, tuning: bool) -> Rows:
     for row in rows(data / "gtzan/clips.csv", split):
         kind = "disco, hip-hop and pop" if row["genre"] in DANCED_TO else "GTZAN's other genres"
         groups.setdefault(kind, []).append(named(*read_mono(data / "gtzan" / row["file"])))
-    groups["4Q, tagged only Electronic"] = [
+    groups["4Q with the tag Electronic"] = [
         named(*read_mono(data / "4q" / row["file"]))
         for row in rows(data / "4q/clips.csv", split)
-        if row["genres"] == "Electronic"
+        if "Electronic" in row["genres"].split(";")
     ]
     for kind, heard in groups.items():
         stored, live = sum(bool(x.stored) for x in heard), sum(bool(x.first_s) for x in heard)

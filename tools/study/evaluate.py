@@ -30,8 +30,9 @@ DANCE_TRACKS = 24
 EXACT_S = 0.07
 
 
-def _row(what: str, stored: str, live: str = "", target: str = "") -> None:
-    print(f"{what:58} {stored:16} {live:16} {target}", flush=True)
+def _row(what: str, *figures: str) -> None:
+    """The figures are the stored one, the live one and the target."""
+    print(f"{what:58}", *(f"{figure:16}" for figure in figures), flush=True)
 
 
 def _bpm(beats_s: np.ndarray) -> float:
@@ -63,12 +64,12 @@ def _report_beats(name: str, args: argparse.Namespace) -> None:
         score[0] = _grid_scores(study(hear_file(path)), *truth)
         score[1] = _live_scores(path, *truth) if args.live else np.nan
     target = "0.03 above live" * (name == "gtzan")
-    _row(f"Beat F, {name}, {len(table)} clips", *map(_mean, scores[..., 0].T), target=target)
-    _row("  downbeat F", *map(_mean, scores[..., 1].T), target=target)
+    _row(f"Beat F, {name}, {len(table)} clips", *map(_mean, scores[..., 0].T), target)
+    _row("  downbeat F", *map(_mean, scores[..., 1].T), target)
     if name == "gtzan":
         genres = np.array([row["genre"] for row in table])
         tempi = scores[np.isin(genres, DANCE_GENRES), :, 2]
-        _row("  tempo within 1 BPM: disco, pop, hip-hop", *map(_mean, tempi.T), target="0.9")
+        _row("  tempo within 1 BPM: disco, pop, hip-hop", *map(_mean, tempi.T), "0.9")
         for genre in sorted(set(genres)):
             pairs = scores[genres == genre].transpose(1, 2, 0)
             _row(
@@ -95,7 +96,7 @@ def _live_sections(samples: np.ndarray, rate_hz: int, args: argparse.Namespace) 
 
 def _heard(track: Scored, args: argparse.Namespace) -> tuple[Piece, Study, list[list[Section]]]:
     piece = track.piece()
-    found = study(piece.frames.astype(np.float32) / 100)
+    found = study(piece.frames.astype(np.float32) / np.float32(100))
     return piece, found, [_stored_sections(found), _live_sections(track.samples, RATE_HZ, args)]
 
 

@@ -100,7 +100,8 @@ def export(network: Network, features: np.ndarray, path: Path) -> None:
     def run(values: Any) -> Any:
         stream = tf.nn.relu(layer(values, *network.first.folded()))
         for block in network.blocks:
-            hidden = tf.nn.relu(layer(stream, *block.taps.folded(), block.dilation))
+            weight, bias = block.taps.folded()
+            hidden = tf.nn.relu(layer(stream, weight, bias, block.dilation))
             stream += layer(hidden, block.mix.weight, block.mix.bias)
         hidden = tf.nn.relu(layer(stream, *network.last.folded()))
         return layer(hidden, network.head.weight, network.head.bias)

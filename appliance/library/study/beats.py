@@ -83,7 +83,8 @@ def _clarity(votes: Votes, beats_s: Times) -> Times:
     turns = _counts(beats_s, len(votes.phase))
     support: Floats = np.hstack([(votes.phase * waves(turns)).sum(axis=1)[:, None], votes.has_beat])
     steps = _by_beat(np.ones(len(turns), np.float32), beats_s) / FRAMES_A_STEP
-    phase, has_beat = (window_means(_by_beat(support, beats_s) / steps[:, None], -1, 3)).T
+    means = (_by_beat(support, beats_s) / steps[:, None]).astype(np.float32)
+    phase, has_beat = window_means(means, -1, 3).T
     clarity: Times = np.interp(phase, CLEAR, [0, 1]) * np.minimum(has_beat, 1)
     return clarity
 
@@ -102,7 +103,8 @@ def _tracked(votes: Votes, sound: Sound) -> Times:
         2 * rows[0] - rows[1], rows
     )  # One on the first sample may fall just before it.
     rows = rows[(rows >= heard[0] - 3) & (rows <= heard[-1] - 4)]
-    return rows / FRAMES_A_SECOND + DELAY_S
+    beats_s: Times = rows / FRAMES_A_SECOND + DELAY_S
+    return beats_s
 
 
 def _heed(votes: Votes, beats_s: Times, verdicts: Floats) -> None:

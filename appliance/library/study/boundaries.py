@@ -28,7 +28,8 @@ def _upheavals(timbre: Floats) -> Floats:
     """More odds for the bar lines at which the sound changes beyond all doubt."""
     sizes = np.sqrt(novelty_of(timbre)[:, 1:3].prod(axis=1))
     peaks = (sizes > moved(sizes, -1)) & (sizes >= moved(sizes, 1))
-    return (np.interp(sizes, UPHEAVAL, [0, 4]) * peaks).astype(np.float32)
+    odds: Floats = (np.interp(sizes, UPHEAVAL, [0, 4]) * peaks).astype(np.float32)
+    return odds
 
 
 def odds_of(logits: Floats, bars: Bars) -> Floats:

@@ -15,8 +15,8 @@ from appliance.library.study.repeats import REACH
 LABELS = tuple(label for label in SECTIONS if label != "track")
 INTRO, CHORUS, OUTRO = map(LABELS.index, ("intro", "chorus", "outro"))
 BREAKDOWN, BUILD, DROP = map(LABELS.index, ("breakdown", "build", "drop"))
-SAME_TIMBRE, LIKE_TIMBRE = 0.05, 0.2
-"""Root mean square distances. Between the two, the tune must be the same as well."""
+LOOP, SAME_TIMBRE, LIKE_TIMBRE = 0.015, 0.05, 0.2
+"""Root mean square distances. Between the last two, the tune must be the same as well."""
 REMEMBERED = 40
 """A section is compared with so many before it."""
 SLIP = 2
@@ -50,6 +50,14 @@ def _kin(bars: Bars, spans: list[range]) -> list[int]:
                 best, first = float(margin), firsts[other]
         firsts.append(first)
     return firsts
+
+
+def without_loops(bars: Bars, starts: list[int]) -> list[int]:
+    """Less the starts at which a loop just goes round again."""
+    spans = [range(*pair) for pair in pairwise([*starts, len(bars.timbre)])]
+    timbres = np.array([bars.timbre[span.start : span.stop].mean(axis=0) for span in spans])
+    distances = np.sqrt((np.diff(timbres, axis=0) ** 2).mean(axis=1))
+    return starts[:1] + [at for at, far in zip(starts[1:], distances, strict=True) if far > LOOP]
 
 
 def _dance_odds(bars: Bars, spans: list[range], dance: float) -> NDArray[np.float64]:

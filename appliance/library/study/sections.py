@@ -10,7 +10,7 @@ import numpy as np
 from appliance.hearing.frontend import Floats
 from appliance.library.study.bar_features import FEATURES, Bars, bars_of
 from appliance.library.study.boundaries import KINDS, first_bars, odds_of
-from appliance.library.study.labels import LABELS, named
+from appliance.library.study.labels import LABELS, named, without_loops
 from appliance.library.study.model import WindowModel, log_softmax
 from appliance.library.study.sound import Sound, Times
 from appliance.library.track import Part
@@ -38,7 +38,7 @@ def _goes_on(before: Part, part: Part) -> bool:
 
 
 def parts_from(bars: Bars, outputs: Floats, dance: float | None) -> list[Part]:
-    starts = first_bars(odds_of(outputs[:, BOUNDARIES], bars))
+    starts = without_loops(bars, first_bars(odds_of(outputs[:, BOUNDARIES], bars)))
     names = named(bars, starts, np.exp(log_softmax(outputs[:, NAMES])), dance)
     parts = [
         Part(float(bars.edges_s[start]) if start else 0.0, *name)

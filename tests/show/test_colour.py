@@ -14,8 +14,8 @@ from appliance.show.palettes import shipped_palettes
 from appliance.show.plan import Style
 from tests.show.playing import play, ticking
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "colour.md").read_text()
-EXAMPLE = re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1]
+MANUAL = (Path(__file__).parents[2] / "docs" / "presets.md").read_text()
+EXAMPLE = re.search(r"```toml\n(\[\[palette\]\].*?)```", MANUAL, re.DOTALL)[1]
 
 
 def heard(mood=None, **chances):

@@ -12,8 +12,8 @@ from appliance.show.controls import Controls, Showing, apply
 from appliance.show.cues import load_cues
 from tests.show.playing import patch_of, play, ticking
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "cues.md").read_text()
-EXAMPLE = re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1]
+MANUAL = (Path(__file__).parents[2] / "docs" / "presets.md").read_text()
+EXAMPLE = re.search(r"```toml\n(\[\[cue\]\].*?)```", MANUAL, re.DOTALL)[1]
 STEADY = ticking(8, 120)
 
 

@@ -19,7 +19,7 @@ from appliance.box.memory import Memory
 from appliance.config.load import load_config
 from appliance.config.model import Config
 from appliance.hearing.listener import Listener
-from appliance.hearing.music import CONFIDENT, Music
+from appliance.hearing.music import CONFIDENT
 from appliance.library.recognition.offline import AtOnce, open_source
 from appliance.remote.protocol import Who
 from appliance.safety.guard import Guard
@@ -90,6 +90,7 @@ class Booth:
         self.engine = Engine(config)
         self.guard = Guard(config.patch, config.rule)
         self.cards = [Card(ppm) for ppm in CARDS_PPM]
+        self.digits = timing.Digits()
         self._rng = np.random.default_rng(seed)
         self._blocks = self._ticks = 0
         self._show_s = 0.0
@@ -134,7 +135,7 @@ class Booth:
         self.engine.rule = self.guard.rule = settings.rule
 
     def _frame(self, now_s: float, tally: Tally) -> object:
-        music: Music = self.knowing.music
+        music = self.knowing.music
         known = music.known is not None
         tally.taken += known > self._known
         tally.handed_back += known < self._known
@@ -146,7 +147,8 @@ class Booth:
 
     def _time_beat(self, beat_s: float, errors_s: list[list[float]]) -> None:
         """How late the box's beat is at the moment when a true one reaches the input."""
-        clock = self.knowing.music.clock
+        self.digits.note(music := self.knowing.music)
+        clock = music.clock
         for card, errors in zip(self.cards, errors_s, strict=True):
             beats = clock.beats_at(UPTIME_S + beat_s * card.pace - card.clock.origin_s)
             sure = clock.confidence >= CONFIDENT
@@ -181,6 +183,7 @@ def run(night: Night, folder: Path) -> Iterator[Row]:
     met = objects[-1] <= warm + MOST_NEW_OBJECTS
     yield Row("Python's objects", f"{warm} to {objects[-1]}", "flat", met)
     yield from _hearing_rows(tallies, [*booth.listener.problems, *booth.engine.problems])
+    yield booth.digits.row()
     judge, pulses = Judge(), []
     for number, path in enumerate(paths):
         sent = np.fromfile(path, FRAME)

@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
+from appliance.hearing.music import Music
 from tools.benching import Row
 from tools.endurance.rig import STILL_SLOTS, Frames, Times
 
 ON_BEAT_S = 0.07
 MOST_CLOCK_ERROR_S = 0.003
+TIMES = (
+    *("time_s", "clock.last_beat_s", "low.onset_s", "mid.onset_s", "high.onset_s"),
+    *("form.section_start_s", "form.hit_s", "melody.note_start_s", "rhythm.start_s"),
+)
+ENOUGH_VALUES = 5
 LEAP = 40
 """Only a pulse raises a slot by this much in one frame."""
 
@@ -36,6 +44,29 @@ class Tolerance:
 HEARING = Tolerance(0.03, 0.001)
 LIGHT = Tolerance(0.1, 0.003)
 """Wider, since the show does not choose the same looks twice."""
+
+
+class Digits:
+    """Finds a time that has passed through float32, whose steps are 4 ms in the twelfth hour."""
+
+    def __init__(self) -> None:
+        self._last: dict[str, float] = {}
+        self._values: Counter[str] = Counter()
+        self._fine: set[str] = set()
+
+    def note(self, music: Music) -> None:
+        for name in TIMES:
+            if (value := float(attrgetter(name)(music))) != self._last.get(name):
+                self._last[name] = value
+                self._values[name] += 1
+                if value != float(np.float32(value)):
+                    self._fine.add(name)
+
+    def row(self) -> Row:
+        seen = [name for name, count in self._values.items() if count >= ENOUGH_VALUES]
+        coarse = [name for name in seen if name not in self._fine]
+        words = ", ".join(coarse) or f"none of {len(seen)}"
+        return Row("times in float32", words, "none", not coarse)
 
 
 def summary(errors_s: Times) -> Errors:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from appliance.library.schema import Damaged
 from appliance.library.store import Library
 from appliance.library.track import Track
 
@@ -20,7 +21,10 @@ def track_like(library: Library, seconds: float, curve: Sequence[int]) -> Track 
     query = "SELECT id FROM tracks WHERE abs(seconds - ?) <= ? ORDER BY abs(seconds - ?) LIMIT ?"
     best, most = None, LEAST_LIKENESS
     for (track_id,) in library.rows(query, seconds, SAME_LENGTH_S, seconds, MOST_CANDIDATES):
-        track = library.needed(track_id)
+        try:
+            track = library.needed(track_id)
+        except Damaged:  # It must not hide the other tracks of its length.
+            continue
         if (found := likeness(curve, [mid for _, mid, _ in track.study.outline])) > most:
             best, most = track, found
     return best

@@ -10,6 +10,7 @@ import fcntl
 import itertools
 import json
 import os
+import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -48,7 +49,7 @@ class Score:
         if self.level not in LEVELS:
             raise BadInput(f"unknown level {quoted(self.level)}; {advice(self.level, LEVELS)}")
         name = self.player
-        if not name.strip() or len(name) > LONGEST_NAME or printable(name) != name:
+        if len(name) > LONGEST_NAME or printable(name) != name or not any(map(_is_seen, name)):
             raise BadInput(f"a player's name has 1 to {LONGEST_NAME} letters")
         for key, most in (("points", MOST_POINTS), ("stars", MOST_STARS)):
             if type(value := getattr(self, key)) is not int or not 0 <= value <= most:
@@ -62,6 +63,11 @@ class Score:
     def merit(self) -> tuple[bool, int]:
         """Any game that was played to the end beats any that was not."""
         return self.stars > 0, self.points
+
+
+def _is_seen(letter: str) -> bool:
+    """Not a space, a joiner or a lone accent."""
+    return unicodedata.category(letter)[0] not in "CMZ"
 
 
 def path() -> Path:

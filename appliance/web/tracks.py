@@ -37,7 +37,7 @@ def tracks(request: Request) -> Message:
     """One page of those that have all the `words`, from `start` on."""
     if (order := request.text("order", "name")) not in _ORDERS:
         raise BadInput(f"unknown order {quoted(order)}; {advice(order, _ORDERS)}")
-    words = _plain(request.text("words", "")).split()
+    words = set(_plain(request.text("words", "")).split())
     start = int(request.number("start", 0, LARGEST, 0))
     every = _listed(schema.default_path(), schema.stamp(), order)
     found = [entry for entry, text in every if all(word in text for word in words)]

@@ -42,6 +42,8 @@ def test_a_damaged_file_is_set_aside_and_a_later_releases_is_left_alone():
     [
         (("expert", "Ana", 1, 1), "expert"),
         (("easy", " ", 1, 1), "name"),
+        (("easy", "\u200b\u200d \u0301", 1, 1), "name"),
+        (("easy", "A\u202eB", 1, 1), "name"),
         (("easy", "A" * 21, 1, 1), "name"),
         (("easy", "A\x1b[2J", 1, 1), "name"),
         (("easy", "Ana", -1, 1), "points"),

@@ -9,9 +9,12 @@ from playwright.sync_api import expect
 from appliance.cli.main import main
 from appliance.config.web import Web
 from appliance.demo.music import synthesise
+from appliance.game import scores
 from appliance.library import schema
 from appliance.library.store import Heard, Library
 from appliance.library.track import Copy, Study, Tags
+from appliance.remote import token
+from appliance.web.library import ANSWERED_BY
 from tests.web.served import DESKTOP, PHONE, reply_to
 from tests.web.tapping import study_of
 from tests.web.test_pages import MARKUP, button, eventually, fits
@@ -81,6 +84,15 @@ def test_a_track_is_found_among_many_and_corrected_over_its_picture(serve, visit
     expect(page.locator("#undo")).to_be_disabled()
     assert stored() == heard
 
+    title = "\N{RIGHT-TO-LEFT OVERRIDE}" + "W" * 299
+    with Library.open() as library:
+        library.add(Copy("/music/\udcff.wav", "f" * 64, tags=Tags(title, title)), Heard(heard))
+    page.locator("#back").tap()
+    page.fill("#words", "www")
+    page.locator("#track-301 button").tap()
+    expect(page.locator("#title")).to_have_text(title)
+    assert fits(page) and page.locator("main img").count() == 0
+
 
 def test_the_remote_names_the_playing_track_and_leads_to_its_pattern_and_its_like(
     serve, visit, tmp_path
@@ -143,6 +155,36 @@ def test_no_library_is_an_empty_list_and_a_damaged_one_is_named(site):
         assert listed["count"] == 2 and "/music" not in str(listed)
         schema.default_path().write_bytes(b"not a library" * 100)
         assert "damaged" in reply_to(line, "tracks")["error"]
+
+
+def test_the_game_says_that_a_library_is_missing_or_damaged_and_saves_no_score(site):
+    game = {"digest": DIGEST, "level": "easy", "player": "A", "points": 5, "stars": 1}
+    with site(Web()).socket() as line:
+        assert reply_to(line, "match", **game)["result"] == {"track": None}
+        assert "not in the library" in reply_to(line, "score", **game)["error"]
+        schema.default_path().write_bytes(b"not a library" * 100)
+        for kind in ("match", "levels", "score"):
+            assert "damaged" in reply_to(line, kind, **game)["error"]
+    assert not scores.path().exists()
+
+
+def test_one_damaged_track_hides_no_other_from_the_list_or_the_game(site):
+    study = study_of()
+    with Library.open(create=True) as library:
+        for name in "ab":
+            library.add(Copy(f"/music/{name}.wav", name * 64), Heard(study))
+        library.rows("UPDATE studies SET study = x'00' WHERE track_id = 1")
+    curve = [mid for _, mid, _ in study.outline]
+    with site(Web()).socket() as line:
+        assert len(reply_to(line, "tracks")["result"]["tracks"]) == 2
+        assert "damaged" in reply_to(line, "track", track=1)["error"]
+        assert reply_to(line, "match", seconds=study.seconds, curve=curve)["result"]["track"] == 2
+
+
+def test_a_page_that_may_only_read_the_feed_can_neither_fix_a_track_nor_post_a_score(site):
+    with site(OPEN).socket(f"/feed?t={token.current()}", origin=OPEN.origins[0]) as line:
+        for kind in ANSWERED_BY:
+            assert "unknown kind" in reply_to(line, kind)["error"]
 
 
 @pytest.mark.parametrize("path", ["/library", "/game"])

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import functools
-import unicodedata
 
+from anyascii import anyascii
 from luma.core.legacy.font import LCD_FONT
 from PIL import Image, ImageDraw
 
@@ -13,13 +13,12 @@ WIDTH, HEIGHT = 125, 62
 LETTER_WIDTH, LETTER_HEIGHT, LINE_HEIGHT = 6, 8, 9
 COLUMNS = (WIDTH + 1) // LETTER_WIDTH
 
-_SPELT = str.maketrans({"ß": "ss", "ø": "o", "Ø": "O", "æ": "ae", "ł": "l", "`": "'", "\n": " "})
+_SPELT = str.maketrans({"`": "'", "\n": " "})
 
 
 def spelt(text: str) -> str:
-    """In the letters that the font has."""
-    parts = unicodedata.normalize("NFKD", text.translate(_SPELT))
-    return "".join(c if " " <= c <= "~" else "?" for c in parts if not unicodedata.combining(c))
+    """In the letters that the font has, which are those of ASCII. Other scripts are romanised."""
+    return "".join(c if c.isprintable() else "?" for c in anyascii(text).translate(_SPELT))
 
 
 class Canvas:

@@ -7,7 +7,6 @@ import re
 import textwrap
 from collections.abc import Sequence
 
-from anyascii import anyascii
 from PIL import Image
 
 from appliance.panel.canvas import COLUMNS, HEIGHT, LINE_HEIGHT, WIDTH, Canvas, spelt
@@ -115,9 +114,8 @@ def _track(canvas: Canvas, reading: Reading, preset: str) -> None:
 
 @functools.lru_cache(maxsize=2)
 def _romanised(title: str) -> str:
-    """The font has only ASCII, in which any other script would be a row of question marks."""
-    words = anyascii(" ".join(title.split())[: 4 * LONGEST_TITLE])
-    return " ".join("".join(filter(str.isprintable, words)).split())[:LONGEST_TITLE] or "?"
+    words = "".join(filter(str.isprintable, " ".join(title.split())[: 4 * LONGEST_TITLE]))
+    return " ".join(spelt(words).split())[:LONGEST_TITLE] or "?"
 
 
 def _tempo(canvas: Canvas, reading: Reading, y: int) -> None:
@@ -145,7 +143,7 @@ def _leaf(reading: Reading, network: Sequence[str]) -> Leaf | None:
         leaves = _faults(reading.problems) or [("faults", ["none"])]
     elif reading.page == "patch":
         width = max((len(address) for address, _ in reading.patch), default=0)
-        lines = [f"{address:>{width}} {name}"[:COLUMNS] for address, name in reading.patch]
+        lines = [f"{address:>{width}} {spelt(name)}"[:COLUMNS] for address, name in reading.patch]
         leaves = _leaves("patch", lines)
     else:
         leaves = _leaves("network", [part for line in network for part in _wrapped(line)])

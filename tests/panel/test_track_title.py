@@ -31,6 +31,12 @@ def test_any_title_is_spelt_in_the_letters_of_the_font(title, shown):
     assert not np.array_equal(pixels(track=title), pixels())
 
 
+def test_presets_and_fixtures_in_another_script_are_spelt_too():
+    assert np.array_equal(pixels(preset="Свадьба"), pixels(preset="Svad'ba"))
+    own, plain = ({"page": "patch", "patch": (("1", name),)} for name in ("舞台 1", "WuTai 1"))
+    assert np.array_equal(pixels(**own), pixels(**plain))
+
+
 def test_a_long_title_scrolls_to_its_end_and_touches_nothing_else():
     title = "The Longest Night of the Year (Extended Mix)"
     frames = [pixels(track=title, track_quarters=quarters) for quarters in range(45)]

@@ -2,6 +2,7 @@
 
 import functools
 import socket
+from dataclasses import asdict
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from appliance.config.load import load_config
 from appliance.demo.music import synthesise
 from appliance.fixtures.catalogue import find_profile, library
 from appliance.fixtures.patch import Fixture, Patch
+from appliance.hearing.music import Known
 from appliance.picture.lights import aims_of, light_of
 from appliance.remote import token
 from appliance.remote.client import ask
@@ -92,6 +94,34 @@ def test_the_remote_changes_the_slots_and_agrees_with_the_panel(
     page.click("#cues [value=speech]")
     expect_pressed(page.locator("#cues [value=speech]"))
     assert fits(page)
+
+
+OVERRULE = """(changes) => {
+    window.parse ??= JSON.parse;
+    JSON.parse = (text) => {
+        const message = parse(text);
+        return message.status ? { ...message, status: { ...message.status, ...changes } } : message;
+    };
+}"""
+
+
+def test_the_remote_names_the_dance_style_and_counts_down_to_a_drop(serve, visit):
+    page = visit(serve().url, PHONE)
+    expect(page.locator("#level")).to_have_text("no music")
+    expect(page.locator("#track")).to_be_hidden()
+    title = MARKUP + "W" * 270
+    track = asdict(Known(7, title, title, seconds=200, position_s=74, speed=1.05, placed=True))
+    for changes, shown in (
+        ({"style": "techno", "drop_in_s": 7.2}, ["drop in 8 s", "Style", "techno"]),
+        ({"style": None, "drop_in_s": 45}, ["\N{MINUS SIGN}2:00", "Genre", "disco"]),
+        ({"track": track | {"placed": False}}, ["", "Genre", "disco"]),
+    ):
+        changes = {"track": track, "genre": "disco", **changes}
+        assert changes.keys() <= ask("status").keys()
+        page.evaluate(OVERRULE, changes)
+        expect(page.locator("#track-left, #genre-title, #genre")).to_have_text(shown)
+    expect(page.locator("#track-title")).to_have_text(title)
+    assert fits(page) and page.locator("main img").count() == 0
 
 
 def test_two_pages_agree_and_a_palette_made_on_one_is_used_on_the_other(serve, visit):

@@ -173,7 +173,7 @@ def test_the_pages_own_sha_256_is_right_at_every_kind_of_length(blank):
     lengths = [0, 1, 55, 56, 63, 64, 65, 119, 120, (1 << 21) + 70]
     digests = blank.evaluate(
         """async (lengths) => {
-          const { digestOf } = await import("/static/game/sha256.js");
+          const { digestOf } = await import("/static/library/sha256.js");
           const bytes = (length) => Uint8Array.from({ length }, (_, at) => at % 251);
           return Promise.all(lengths.map((length) => digestOf(new Blob([bytes(length)]))));
         }""",

@@ -1,6 +1,6 @@
 // The dialog in which a fixture is found in the library, patched, changed or removed.
 
-import { $, askTwice, make, say, write } from "./page.js";
+import { $, askTwice, make, pair, say, write } from "./page.js";
 import { SLOTS, dip, dipWords, drawMap, firstFree, owners } from "./slots.js";
 
 const TYPING_MS = 150;
@@ -72,7 +72,7 @@ export class FixtureForm {
     const row = (profile) => {
       const title = `${profile.maker} ${profile.name}`;
       const sizes = [...new Set(profile.modes.map(([, slots]) => slots))].join(", ");
-      const about = make("span", { className: "words" }, make("b", {}, title), make("small", {}, `${sizes} ${sizes === "1" ? "slot" : "slots"} · ${profile.key}`));
+      const about = pair("words", title, `${sizes} ${sizes === "1" ? "slot" : "slots"} · ${profile.key}`);
       return make("li", {}, make("button", { type: "button", onclick: () => this.#take({ ...profile, title }) }, about));
     };
     $("found").replaceChildren(...found.profiles.map(row));

@@ -29,6 +29,17 @@ export function say(element, text) {
   write(element, text || "");
 }
 
+/** A line of text over a smaller one. */
+export const pair = (className, first, second) =>
+  make("span", { className }, make("b", { dir: "auto" }, first), make("small", {}, second));
+
+/** As minutes and seconds. */
+export function clock(seconds, decimals = 0) {
+  const units = Math.round(Math.max(0, seconds) * 10 ** decimals) / 10 ** decimals;
+  const rest = (units % 60).toFixed(decimals);
+  return `${Math.floor(units / 60)}:${rest.padStart(decimals ? 3 + decimals : 2, "0")}`;
+}
+
 let toastTimer;
 export function toast(text) {
   say($("toast"), text);

@@ -1,8 +1,7 @@
 // The remote. It shows only what the box reports, so every page and the panel agree.
 
 import { Box } from "./box.js";
-import { clock } from "./library/picture.js";
-import { $, complain, furnish, make, press, rate, toast, write } from "./page.js";
+import { $, clock, complain, furnish, make, press, rate, toast, write } from "./page.js";
 import { showPalettes } from "./palettes.js";
 import { Scene } from "./scene.js";
 

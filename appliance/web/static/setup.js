@@ -2,7 +2,7 @@
 
 import { Box } from "./box.js";
 import { FixtureForm } from "./fixture-form.js";
-import { $, complain, furnish, make, press, rate, say, write } from "./page.js";
+import { $, complain, furnish, make, pair, press, rate, say, write } from "./page.js";
 import { Places } from "./places.js";
 import { Scene } from "./scene.js";
 import { SLOTS, coloured, dip, drawMap, owners } from "./slots.js";
@@ -71,7 +71,7 @@ function row(fixture) {
     "button",
     { className: "open", onclick: () => form.open(fixture) },
     coloured(make("span", { className: "number" }, address), fixture.index),
-    make("span", { className: "words" }, make("b", {}, name), make("small", {}, about.filter(Boolean).join(" · "))),
+    pair("words", name, about.filter(Boolean).join(" · ")),
     dip(address),
   );
   const identify = make("button", { className: "small", ariaLabel: `Identify ${name}` }, "Identify");

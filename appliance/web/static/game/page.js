@@ -1,13 +1,13 @@
 // Tap Along's lobby: open a file, choose a level, play it, and save the score.
 
 import { Box } from "../box.js";
-import { clock, drawTrack, penFor } from "../library/picture.js";
-import { $, furnish, make, press, say, write } from "../page.js";
+import { openCopy } from "../library/copy.js";
+import { drawTrack, penFor } from "../library/picture.js";
+import { Player } from "../library/player.js";
+import { $, clock, furnish, make, press, say, write } from "../page.js";
 import { isOwn, playerName, showResult, showScores, stars } from "./board.js";
 import { calibrate } from "./calibration.js";
-import { openCopy } from "./copy.js";
 import { Play } from "./play.js";
-import { Player } from "./player.js";
 import { remember, settings } from "./settings.js";
 
 const SOURCES = { melody: "Notes from the melody", beat: "Little melody, so you play the beat", pulse: "No beat, so you play to a click" };

@@ -1,9 +1,9 @@
 // One track: its pictures, the marker, and the corrections. It shows only what the box has stored.
 
-import { openCopy } from "../game/copy.js";
-import { Player } from "../game/player.js";
-import { $, askTwice, make, press, say, write } from "../page.js";
-import { clock, drawTrack, penFor, sectionColour } from "./picture.js";
+import { $, askTwice, clock, make, press, say, write } from "../page.js";
+import { openCopy } from "./copy.js";
+import { drawTrack, penFor, sectionColour } from "./picture.js";
+import { Player } from "./player.js";
 import { showRhythm } from "./rhythm.js";
 
 const SPANS_S = [4, 8, 16, 32, 64, 128, 256];

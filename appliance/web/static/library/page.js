@@ -1,9 +1,9 @@
 // The library page's list. It asks for one page of tracks at a time, as they scroll into view.
 
 import { Box } from "../box.js";
-import { $, furnish, make, press, say, write } from "../page.js";
+import { $, clock, furnish, make, pair, press, say, write } from "../page.js";
 import { Editor } from "./editor.js";
-import { clock, drawTrack, penFor } from "./picture.js";
+import { drawTrack, penFor } from "./picture.js";
 
 const TYPING_MS = 150;
 const THUMBNAIL = [360, 30];
@@ -17,8 +17,6 @@ const chosen = () => Number(/^#(\d+)$/.exec(location.hash)?.[1] ?? 0);
 function row(track) {
   const canvas = make("canvas", { ariaHidden: "true" });
   drawTrack(penFor(canvas, ...THUMBNAIL), track);
-  const pair = (className, first, second) =>
-    make("span", { className }, make("b", { dir: "auto" }, first), make("small", {}, second));
   const byline = [track.artist, track.style || track.genre].filter(Boolean).join(" · ");
   const tempo = track.bpm ? track.bpm.toFixed(1) : "no beat";
   const button = make(

@@ -1,6 +1,6 @@
 // Draws a stretch of a track: its outline, its sections and, where there is room, its grid.
 
-export const SECTION_HUES = {
+const SECTION_HUES = {
   intro: 205, verse: 165, chorus: 325, bridge: 265, breakdown: 230, build: 38, drop: 355, outro: 195,
 };
 const BANDS = [["#2f6bff", 1], ["#35d6ff", 0.68], ["#e9f7ff", 0.3]];
@@ -10,12 +10,6 @@ const NUMBER_PX = 30;
 
 export const sectionColour = (label, light = 60, alpha = 1) =>
   `hsl(${SECTION_HUES[label] ?? 0} 75% ${light}% / ${alpha})`;
-
-export function clock(seconds, decimals = 0) {
-  const units = Math.round(Math.max(0, seconds) * 10 ** decimals) / 10 ** decimals;
-  const rest = (units % 60).toFixed(decimals);
-  return `${Math.floor(units / 60)}:${rest.padStart(decimals ? 3 + decimals : 2, "0")}`;
-}
 
 /** Sizes the canvas for the screen, and gives a pen that draws in CSS pixels. */
 export function penFor(canvas, width = canvas.clientWidth, height = canvas.clientHeight) {

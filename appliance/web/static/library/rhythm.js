@@ -1,7 +1,6 @@
 // A track's drum pattern, and the tracks that would mix well with it.
 
-import { $, make, say, write } from "../page.js";
-import { clock } from "./picture.js";
+import { $, clock, make, pair, say, write } from "../page.js";
 
 const BANDS = ["high", "mid", "low"];
 const FADER = 0.08;
@@ -22,8 +21,6 @@ function pattern(rhythm, element = make("span", { className: "pattern", ariaHidd
 function row(match) {
   const change = `${match.tempo_change < 0 ? "−" : "+"}${Math.abs(100 * match.tempo_change).toFixed(1)}%`;
   const byline = [match.artist, match.style || match.genre, TIMES[match.time]].filter(Boolean).join(" · ");
-  const pair = (className, first, second) =>
-    make("span", { className }, make("b", { dir: "auto" }, first), make("small", {}, second));
   const tempo = pair(`words figures${Math.abs(match.tempo_change) > FADER ? " far" : ""}`, match.bpm.toFixed(1), change);
   const parts = [pair("words", match.title, byline), pattern(match.rhythm), tempo];
   return make("li", {}, make("a", { href: `#${match.id}` }, ...parts));

@@ -6,7 +6,7 @@ import ipaddress
 import re
 from dataclasses import dataclass
 
-from appliance.config.web import EVERYWHERE, LOOPBACK
+from appliance.config.web import LOOPBACK, read_listen
 from appliance.hearing.music import SECTIONS
 from appliance.reading.table import Table
 from appliance.reading.words import folded
@@ -25,7 +25,6 @@ MOST_LISTED = 16
 LONGEST_LEAD_MS = 500
 CUE_NUMBER = re.compile(r"[0-9]{1,9}(\.[0-9]{1,9}){0,4}")
 
-_LISTEN_WORDS = {"local": LOOPBACK, "localhost": LOOPBACK, "network": EVERYWHERE}
 _TARGET = re.compile(r"([a-z0-9][a-z0-9-]{0,62}(?:\.[a-z0-9-]{1,63}){0,8}):([0-9]{1,5})")
 
 
@@ -78,11 +77,7 @@ def read_midi(midi: Table) -> Midi | None:
 
 def read_osc(osc: Table) -> Osc | None:
     """None unless it has a port to listen on, or somewhere to send."""
-    listen = folded(osc.text("listen", default=LOOPBACK))
-    try:
-        listen = str(ipaddress.IPv4Address(_LISTEN_WORDS.get(listen, listen)))
-    except ValueError:
-        raise osc.wrong("listen", 'must be "local", "network" or an IPv4 address') from None
+    listen = read_listen(osc)
     try:
         allow = tuple(ipaddress.IPv4Network(text, strict=False) for text in _texts(osc, "allow"))
     except ValueError:

@@ -43,12 +43,17 @@ class Serving:
     demo: bool = False
 
 
-def read_web(web: Table) -> Web:
-    listen = folded(web.text("listen", default=LOOPBACK))
+def read_listen(table: Table) -> str:
+    """The address that a server listens on."""
+    listen = folded(table.text("listen", default=LOOPBACK))
     try:
-        listen = str(ipaddress.IPv4Address(_WORDS.get(listen, listen)))
+        return str(ipaddress.IPv4Address(_WORDS.get(listen, listen)))
     except ValueError:
-        raise web.wrong("listen", 'must be "local", "network" or an IPv4 address') from None
+        raise table.wrong("listen", 'must be "local", "network" or an IPv4 address') from None
+
+
+def read_web(web: Table) -> Web:
+    listen = read_listen(web)
     origin = f"https?://{_NAME}(:[0-9]{{1,5}})?"
     return Web(
         enabled=web.flag("enabled", default=True),

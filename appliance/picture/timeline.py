@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image, ImageDraw, ImageFont
 
-from appliance.picture.lights import Light, aims_of, light_of, on_screen
+from appliance.picture.lights import Eye, Light, aims_of, on_screen
 from appliance.picture.record import Record, Runs
 from appliance.reading.words import printable
 
@@ -180,10 +180,10 @@ class _Sheet:
         record, firsts = self._record, self._firsts
         lasts = np.maximum(np.append(firsts[1:], self._end), firsts + 1)
         at_once = max(1, FRAMES_AT_ONCE * COLUMNS // (self._end - self._start))
-        parts = []
+        eye, parts = Eye(record.patch), []
         for column in range(0, COLUMNS, at_once):
             starts, ends = firsts[column : column + at_once], lasts[column : column + at_once]
-            light = light_of(record.patch, record.frames[starts[0] : ends[-1]])
+            light = eye.see(record.frames[starts[0] : ends[-1]])
             sums = np.add.reduceat(light, starts - starts[0])
             parts.append(sums / (ends - starts)[:, None, None])
         return np.concatenate(parts).astype(np.float32)

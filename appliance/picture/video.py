@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from appliance.errors import BadInput, BeatbeamError
-from appliance.picture.lights import aims_of, light_of
+from appliance.picture.lights import Eye, aims_of
 from appliance.picture.record import Record
 from appliance.picture.scenery import HEIGHT, WIDTH, Scenery
 from appliance.reading.words import printable
@@ -36,7 +36,7 @@ def film(record: Record, sound: str, out: Path, progress: Callable[[float], None
         *("-preset", "veryfast", "-pix_fmt", "yuv420p", "-movflags", "+faststart"),
         *("-f", "mp4", f"file:{out}"),
     ]
-    scenery = Scenery(record.patch.rig)
+    scenery, eye = Scenery(record.patch.rig), Eye(record.patch)
     with tempfile.TemporaryFile() as log:
         ffmpeg = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=log)
         assert ffmpeg.stdin is not None
@@ -44,7 +44,7 @@ def film(record: Record, sound: str, out: Path, progress: Callable[[float], None
             with contextlib.suppress(BrokenPipeError), ffmpeg.stdin as pipe:
                 for start in range(0, len(record), FRAMES_AT_ONCE):
                     frames = record.frames[start : start + FRAMES_AT_ONCE]
-                    lights, aims = light_of(record.patch, frames), aims_of(record.patch, frames)
+                    lights, aims = eye.see(frames), aims_of(record.patch, frames)
                     for light, aim in zip(lights, aims, strict=True):
                         pipe.write(scenery.draw(light, aim).tobytes())
                     progress(start / record.rate_hz)

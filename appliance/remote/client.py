@@ -10,13 +10,12 @@ for frame in watch(hz=20):
 from __future__ import annotations
 
 import contextlib
-import json
 import socket
 from collections.abc import Generator
 
-from appliance.errors import BadInput, BeatbeamError
+from appliance.errors import BeatbeamError
 from appliance.remote.place import address_of, known_paths, socket_path
-from appliance.remote.protocol import LONGEST_REPLY_BYTES, Message, Who, encode
+from appliance.remote.protocol import LONGEST_REPLY_BYTES, Message, Who, encode, read_reply
 
 PATIENCE_S = 10.0
 
@@ -64,10 +63,7 @@ def _replies(request: Message) -> Generator[Message, None, None]:
             with contextlib.suppress(ConnectionError):  # Its reason may be waiting to be read.
                 line.sendall(encode(request))
             while (text := lines.readline(LONGEST_REPLY_BYTES)).endswith(b"\n"):
-                reply = json.loads(text)
-                if not reply["ok"]:
-                    raise (BadInput if reply["bad_input"] else BeatbeamError)(reply["error"])
-                yield reply["result"]
+                yield read_reply(text)
         except TimeoutError:
             raise BeatbeamError(f"the box did not answer within {PATIENCE_S:.0f} s") from None
         except ConnectionError:

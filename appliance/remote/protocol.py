@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
-from appliance.errors import BadInput
+from appliance.errors import BadInput, BeatbeamError
 from appliance.reading.words import advice, quoted
 
 LONGEST_REQUEST_BYTES = 1 << 14
@@ -57,6 +57,15 @@ class Request:
 
 def encode(message: Message) -> bytes:
     return json.dumps(message, separators=(",", ":"), allow_nan=False).encode() + b"\n"
+
+
+def read_reply(line: bytes) -> Message:
+    """Its result, or the error that it reports."""
+    reply = json.loads(line)
+    if not reply["ok"]:
+        raise (BadInput if reply["bad_input"] else BeatbeamError)(reply["error"])
+    result: Message = reply["result"]
+    return result
 
 
 def read_request(line: bytes) -> Request:

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from appliance import home
+from appliance.box.disk import sync_folder
 from appliance.errors import BeatbeamError
 
 _SCRATCH = ".beatbeam-scratch-"
@@ -114,8 +115,4 @@ def _inherit(path: Path, model: Path) -> None:
 
 def _sync(folder: Path) -> None:
     with contextlib.suppress(OSError):  # Some file systems cannot.
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+        sync_folder(folder)

@@ -22,7 +22,6 @@ BUFFER_BYTES = 1 << 15
 class Client:
     def __init__(self, request: web.Request, line: web.WebSocketResponse, hz: float) -> None:
         self.request = request
-        self.on_close: list[Callable[[], object]] = []
         self._line = line
         self._gap_s = 1 / hz
         self._due_s = 0.0

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-import json
 from collections.abc import AsyncIterator
 
 from appliance.errors import BadInput, BeatbeamError
 from appliance.remote.client import PATIENCE_S, connect
-from appliance.remote.protocol import LONGEST_REPLY_BYTES, Message, Who, encode
+from appliance.remote.protocol import LONGEST_REPLY_BYTES, Message, Who, encode, read_reply
 
 Streams = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 
@@ -65,8 +64,4 @@ async def _open() -> Streams:
 def _result(line: bytes) -> Message:
     if not line.endswith(b"\n"):
         raise BeatbeamError("the box does not answer")
-    reply = json.loads(line)
-    if not reply["ok"]:
-        raise (BadInput if reply["bad_input"] else BeatbeamError)(reply["error"])
-    result: Message = reply["result"]
-    return result
+    return read_reply(line)

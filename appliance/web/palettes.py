@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from appliance import home
 from appliance.errors import BadInput
+from appliance.fixtures.colours import code_of
 from appliance.hearing.music import GENRES
 from appliance.reading.table import parse_toml
 from appliance.reading.words import folded, printable, quoted
 from appliance.remote.protocol import Message, Request
-from appliance.show.palette import NAMED, Colour
+from appliance.show.palette import NAMED
 from appliance.show.palettes import load_palettes, read_palettes, shipped_palettes
 from appliance.show.presets import load_preset, preset_names
 from appliance.web.editing import Draft
@@ -31,12 +32,12 @@ def describe() -> Message:
         "revision": revision,
         "problem": problem,
         "genres": GENRES,
-        "named": {name: _on_screen(colour) for name, colour in NAMED.items()},
+        "named": {name: code_of(colour) for name, colour in NAMED.items()},
         "palettes": [
             {
                 "name": each.name,
                 "genre": each.genre,
-                "colours": [_NAMES.get(x) or _on_screen(x) for x in each.palette.colours],
+                "colours": [_NAMES.get(x) or code_of(x) for x in each.palette.colours],
                 "own": each.name in own,
                 "shipped": each.name in shipped,
             }
@@ -96,8 +97,3 @@ def _names(draft: Draft) -> list[str]:
 
 def _is_word(value: object) -> bool:
     return isinstance(value, str) and value.isprintable()
-
-
-def _on_screen(colour: Colour) -> str:
-    coded = (12.92 * x if x <= 0.0031308 else 1.055 * x ** (1 / 2.4) - 0.055 for x in colour)
-    return "#" + bytes(round(255 * x) for x in coded).hex()

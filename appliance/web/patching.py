@@ -107,8 +107,7 @@ def _checked(values: object, profiles_in_use: set[str]) -> Changes:
         if value is not None and not all(map(_is_plain, value if type(value) is list else [value])):
             raise BadInput(f"{key} must be a number, or a short line of text")
     key = str(values.get("profile", FACTORY_PROFILE))
-    in_library = any(library.path_of(key.casefold()) for library in catalogue.libraries())
-    if not in_library and key not in profiles_in_use:
+    if not catalogue.path_of(key) and key not in profiles_in_use:
         raise BadInput(
             f"profile {quoted(key)} is not in the library; "
             "add its file over SSH with `beatbeam fixtures import`"

@@ -58,13 +58,9 @@ class Site:
         self._pump: asyncio.Task[None] | None = None
         self._worker = ThreadPoolExecutor(1)
 
-    def page(self, path: str, file: Page | str) -> None:
-        """A name is that of a whole document under static/."""
-
+    def page(self, path: str, page: Page) -> None:
         async def send(_: web.Request) -> web.StreamResponse:
-            if isinstance(file, Page):
-                return web.Response(text=file.html(), content_type="text/html")
-            return web.FileResponse(STATIC / file)
+            return web.Response(text=page.html(), content_type="text/html")
 
         self.app.router.add_get(path, send)
 
@@ -102,8 +98,6 @@ class Site:
             if not self._clients and self._pump is not None:
                 self._pump.cancel()
                 self._pump = None
-            for callback in client.on_close:
-                callback()
         return line
 
     async def _pass_frames_on(self) -> None:

@@ -7,7 +7,6 @@ answers, on a socket of its own.
 from __future__ import annotations
 
 import contextlib
-import json
 import queue
 import socket
 import threading
@@ -25,7 +24,7 @@ from appliance.desk.tally import Tally
 from appliance.errors import BeatbeamError, DeviceError
 from appliance.remote.client import PATIENCE_S
 from appliance.remote.place import address_of
-from appliance.remote.protocol import Message, Request, encode
+from appliance.remote.protocol import Message, Request, encode, read_reply
 
 LOOK_S = 0.25
 LONGEST_S = 600.0
@@ -93,9 +92,7 @@ def _ask(line: socket.socket, seconds: float) -> Generator[Message, None, None]:
     with line, line.makefile("rb") as replies:
         line.sendall(encode({"command": "learn", "seconds": min(LONGEST_S, seconds + 1)}))
         while time.monotonic() < until_s and (text := replies.readline()):
-            if not (reply := json.loads(text))["ok"]:
-                raise BeatbeamError(reply["error"])
-            yield reply["result"]
+            yield read_reply(text)
 
 
 def _listen(midi: Midi, seconds: float) -> Generator[Message, None, None]:

@@ -24,6 +24,7 @@ from appliance.fixtures.document import parse_object
 from appliance.fixtures.formats import FORMATS, MOST_REDIRECTS
 from appliance.fixtures.library import slug
 from appliance.game import scores
+from appliance.library.listing import counted
 from appliance.reading.table import parse_toml
 from appliance.reading.text import read_text
 from appliance.reading.words import quoted
@@ -112,11 +113,11 @@ def describe(contents: Contents) -> str:
     shows = sum(name.endswith(".toml") for name in names)
     parts = []
     if contents.config is not None:
-        parts.append(f"the config of {_count(len(contents.config.patch.fixtures), 'fixture')}")
+        parts.append(f"the config of {counted(len(contents.config.patch.fixtures), 'fixture')}")
     if len(names) > shows:
-        parts.append(_count(len(names) - shows, "profile"))
+        parts.append(counted(len(names) - shows, "profile"))
     if shows:
-        parts.append(f"{_count(shows, 'file')} of presets, palettes or cues")
+        parts.append(f"{counted(shows, 'file')} of presets, palettes or cues")
     if MAPPINGS in contents.files:
         parts.append("the MIDI mappings")
     if SCORES in contents.files:
@@ -124,10 +125,6 @@ def describe(contents: Contents) -> str:
     if MEMORY in contents.files:
         parts.append("the remembered settings")
     return ", ".join(parts) or "nothing"
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number} {thing}{'s' * (number != 1)}"
 
 
 @contextlib.contextmanager
@@ -150,10 +147,9 @@ def _config_files(path: Path) -> dict[str, bytes]:
     files = {}
     for table in parse_toml(text, str(path)).tables("fixture", most=MOST_FIXTURES):
         reference = table.text("profile")
-        key = reference.casefold()
-        if found := next(filter(None, (each.path_of(key) for each in catalogue.libraries())), None):
+        if found := catalogue.path_of(reference):
             if not found.is_relative_to(catalogue.SHIPPED):
-                files[f"state/fixtures/{key}.json"] = _followed(found)
+                files[f"state/fixtures/{reference.casefold()}.json"] = _followed(found)
             continue
         found, name = path.parent / reference, re.sub(r"^(\./)+", "", reference)
         content = _followed(found)

@@ -8,11 +8,15 @@ import pytest
 from tests.web.served import DESKTOP, Served, Visit
 from tests.web.threaded import serving
 
+PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser")
+"""The first draws no window round a page, which saves a second of CPU on each."""
 FLAGS = [
     *("--disable-quic", "--no-first-run", "--disable-background-networking"),
     *("--disable-component-update", "--disable-sync", "--enable-unsafe-swiftshader"),
     # With no GPU, emulating one for plain pages costs several times more than doing without.
     *("--disable-accelerated-2d-canvas", "--disable-gpu-compositing"),
+    # The audio's clock loses each buffer that comes late, so on a busy machine small ones drag.
+    "--audio-buffer-size=2048",
 ]
 
 
@@ -21,7 +25,7 @@ def browser():
     """Ends with this folder's tests, as Playwright keeps an event loop in the main thread."""
     from playwright.sync_api import sync_playwright
 
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    program = next(filter(None, map(shutil.which, PROGRAMS)), None)
     if program is None:
         pytest.skip("needs chromium on the PATH")
     with sync_playwright() as playwright:

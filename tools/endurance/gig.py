@@ -23,7 +23,7 @@ from tools.endurance.flashes import Judge
 from tools.endurance.hands import HANDS
 from tools.endurance.mishaps import DEATHS, MISHAPS, Act
 from tools.endurance.records import crate, shelve
-from tools.endurance.rig import PERIOD_S
+from tools.endurance.rig import PERIOD_S, Times, signals
 from tools.endurance.venue import CHILDREN, Unmet, Venue
 from tools.endurance.visitors import VISITS
 
@@ -138,7 +138,8 @@ def run(gig: Gig, folder: Path) -> Iterator[Row]:
         counts = lives.get(name, [])
         yield census.flat(f"{name}, over {len(counts)} rounds", counts)
     yield from _wire_rows(venue, ended_s)
-    clean = code == 0 and "Traceback" not in log and not venue.cable.frames()[1][-1].any()
+    lit = any(level.any() for level in signals(venue.cable.frames()[1][-1:]).values())
+    clean = code == 0 and "Traceback" not in log and not lit
     yield Row("end", f"exit code {code}", "0, dark, no traceback", clean)
 
 
@@ -150,10 +151,11 @@ def _wire_rows(venue: Venue, ended_s: float) -> Iterator[Row]:
     yield Row(
         "worst delay in reading", f"{moved_s * 1000:.0f} ms", target, moved_s < MOST_BUNCHED_S
     )
+    as_read = np.diff(read_s) / PERIOD_S
+    yield Row("frame gaps as read", _spread(as_read))
     gaps = np.diff(np.r_[times_s, max(ended_s, times_s[-1])]) / PERIOD_S
-    words = f"99.9% within {np.percentile(gaps, 99.9):.2f} periods, worst {gaps.max():.2f}"
     met = bool(gaps.max() * PERIOD_S < LONGEST_GAP_S)
-    yield Row("frame gaps", words, f"under {LONGEST_GAP_S} s", met)
+    yield Row("frame gaps", _spread(gaps), f"under {LONGEST_GAP_S} s", met)
     if venue.repatches_s:
         worst = max(
             gaps[(times_s > a) & (times_s < b)].max(initial=0) for a, b in venue.repatches_s
@@ -163,3 +165,7 @@ def _wire_rows(venue: Venue, ended_s: float) -> Iterator[Row]:
     judge = Judge()
     judge.watch(times_s - times_s[0], frames, limits[np.searchsorted(since_s, times_s) - 1])
     yield from judge.rows()
+
+
+def _spread(gaps: Times) -> str:
+    return f"99.9% within {np.percentile(gaps, 99.9):.2f} periods, worst {gaps.max():.2f}"

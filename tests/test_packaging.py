@@ -16,9 +16,12 @@ ROOT = Path(__file__).parents[1]
 FOLDERS = {"appliance": "appliance", "models_tflite": "beatbeam_models"}
 
 
+def afar():
+    return {k: v for k, v in os.environ.items() if not k.startswith(("PYTHONPATH", "GIT_"))}
+
+
 def call(*words, cwd):
-    env = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHONPATH", "GIT_"))}
-    done = subprocess.run(list(map(str, words)), cwd=cwd, env=env, capture_output=True, text=True)
+    done = subprocess.run(words, cwd=cwd, env=afar(), capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done
 
@@ -37,7 +40,7 @@ def repository(tmp_path_factory):
     folder = tmp_path_factory.mktemp("repository")
     for name in [*FOLDERS, "tests", "tools"]:
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("setup.cfg", "pyproject.toml", "README.md", ".gitignore"):
+    for name in ("setup.cfg", "pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, folder)
     call("git", "init", cwd=folder)
     call("git", "add", ".", cwd=folder)
@@ -47,44 +50,72 @@ def repository(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def venv(tmp_path_factory):
+def venv(repository, tmp_path_factory):
+    """With the wheel and its dependencies."""
     folder = tmp_path_factory.mktemp("venv")
     call(sys.executable, "-m", "venv", folder, cwd=folder)
+    pip(folder, "wheel", "--no-deps", "--wheel-dir", folder, repository)
+    (wheel,) = folder.glob("beatbeam-*-py3-none-any.whl")
+    pip(folder, "install", "--no-compile", wheel)
     return folder
 
 
-@pytest.fixture(params=["wheel", "git URL"])
-def installed(request, repository, venv, tmp_path):
-    """The site-packages folder. The two ways share their dependencies, which are slow to fetch."""
-    pip = (venv / "bin" / "python", "-m", "pip")
-    if request.param == "wheel":
-        call(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, repository, cwd=tmp_path)
-        (target,) = tmp_path.glob("beatbeam-*-py3-none-any.whl")
-    else:
-        target = f"git+file://{repository}"
-    call(*pip, "install", "--no-compile", target, cwd=tmp_path)
-    yield next(venv.glob("lib/*/site-packages"))
-    call(*pip, "uninstall", "--yes", "beatbeam", cwd=tmp_path)
+@pytest.fixture
+def installed(venv):
+    return next(venv.glob("lib/*/site-packages"))
 
 
-def test_a_plain_install_runs_the_demo_with_the_models_inside(
-    installed, repository, venv, tmp_path
-):
+def pip(venv, *words):
+    call(venv / "bin" / "python", "-m", "pip", "--disable-pip-version-check", *words, cwd=venv)
+
+
+def test_the_wheel_holds_the_pages_the_models_and_the_licence_and_no_more(installed, repository):
     for source, package in FOLDERS.items():
         assert files_under(installed / package) == files_under(repository / source)
-    assert list(installed.glob("beatbeam_models/*.tflite"))
+    for page in ("game", "library"):
+        assert (installed / "appliance/web/static" / page / "page.js").is_file()
+    models = sorted(path.name for path in installed.glob("beatbeam_models/*.tflite"))
+    assert models and models == sorted(path.name for path in ROOT.glob("models_tflite/*.tflite"))
+    (licence,) = installed.glob("beatbeam-*.dist-info/**/LICENSE")
+    assert licence.read_bytes() == (ROOT / "LICENSE").read_bytes()
     for absent in ("alsaaudio*", "tests", "tools", "torch", "tensorflow"):
         assert not list(installed.glob(absent))
-    beatbeam = venv / "bin" / "beatbeam"
 
-    demo = call(beatbeam, "demo", "--seconds", "8", cwd=tmp_path)
+
+def test_a_git_url_installs_the_same_as_the_wheel(installed, repository, venv, tmp_path):
+    url = f"git+file://{repository}"
+    pip(venv, "install", "--no-compile", "--no-deps", "--target", tmp_path, url)
+    (info,) = (path.name for path in tmp_path.glob("*.dist-info"))
+    assert {path.name for path in tmp_path.iterdir()} == {*FOLDERS.values(), info, "bin"}
+    for package in FOLDERS.values():
+        assert files_under(tmp_path / package) == files_under(installed / package)
+    for name in ("METADATA", "entry_points.txt"):
+        assert (tmp_path / info / name).read_text() == (installed / info / name).read_text()
+
+
+def test_a_plain_install_runs_the_demo_with_the_models_inside(venv, tmp_path):
+    demo = call(venv / "bin" / "beatbeam", "demo", "--seconds", "8", cwd=tmp_path)
     assert "BPM" in demo.stdout
     assert "model" not in demo.stderr
 
+
+def test_a_plain_install_hears_a_file_and_studies_it(venv, tmp_path):
+    beatbeam = venv / "bin" / "beatbeam"
     soundfile.write(tmp_path / "a.wav", synthesise(12, bpm=126, rate_hz=44_100).samples, 44_100)
     heard = call(beatbeam, "listen", "--json", "a.wav", cwd=tmp_path)
     beats = [each for each in map(json.loads, heard.stdout.splitlines()) if each["type"] == "beat"]
     assert beats[-1]["bpm"] == pytest.approx(126, rel=0.03)
+    call(beatbeam, "library", "add", "a.wav", cwd=tmp_path)
+    (track,) = json.loads(call(beatbeam, "library", "list", "--json", cwd=tmp_path).stdout)
+    assert track["bpm"] == pytest.approx(126, abs=1)
 
-    words = ("--input", "alsa:default", "--output", "null:", "--seconds", "3")
-    assert "pyalsaaudio" in call(beatbeam, "run", *words, cwd=tmp_path).stderr
+
+def test_a_plain_install_names_the_package_that_a_sound_card_needs(venv, tmp_path):
+    words = ("run", "--input", "alsa:default", "--output", "null:", "--seconds", "60")
+    with subprocess.Popen(
+        [venv / "bin" / "beatbeam", *words], cwd=tmp_path, env=afar(), stderr=subprocess.PIPE
+    ) as box:
+        assert any(b"pyalsaaudio" in line for line in box.stderr)
+        box.terminate()
+        box.communicate()
+    assert box.returncode == 0

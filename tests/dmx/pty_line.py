@@ -1,5 +1,6 @@
 """The far end of a serial cable: a pty behind a fixed name, read and time-stamped by a thread."""
 
+import math
 import os
 import select
 import threading
@@ -32,13 +33,13 @@ class PtyLine:
         self.master, self.slave = os.openpty()
         tty.setraw(self.slave)
         self.path.symlink_to(os.ttyname(self.slave))
-        self._plugged = True
+        self._pulled_s = math.inf
         self._thread = threading.Thread(target=self._read, daemon=True)
         self._thread.start()
 
     def unplug(self):
         if self._thread is not None:
-            self._plugged = False
+            self._pulled_s = time.monotonic()
             self._thread.join()
             self._thread = None
             self.path.unlink()
@@ -61,11 +62,12 @@ class PtyLine:
         return frames
 
     def _read(self):
-        while True:
+        """What is on its way when the plug is pulled still arrives, but not for ever."""
+        while time.monotonic() < self._pulled_s + 1:
             if select.select([self.master] if self.reading else [], [], [], 0.05)[0]:
                 chunk = os.read(self.master, 1 << 16)
                 self.chunks.append((time.monotonic(), chunk))
-            elif not self._plugged:
+            elif self._pulled_s < math.inf:
                 return
 
     def __enter__(self):

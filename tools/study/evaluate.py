@@ -128,7 +128,8 @@ def report_dance(args: argparse.Namespace) -> None:
     for track in dance_tracks(DANCE_TRACKS, 99, held_out=True):
         piece, found, both = _heard(track, args)
         bar_s, beats_s = track.downbeats_s[1], np.array(found.beats_s)
-        straight = len(beats_s) > 2 and np.ptp(np.diff(beats_s)) < 1e-6
+        # A first beat just before the file is stored at 0.
+        straight = len(beats_s) > 3 and np.ptp(np.diff(beats_s[1:])) < 1e-6
         exact += straight and min(abs(found.bpm - 60 * metre / bar_s) for metre in (3, 4)) < 0.02
         for side, sections in enumerate(both):
             said_s = [at_s for at_s in shown_s(sections) if at_s > OPENING_S]

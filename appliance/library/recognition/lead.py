@@ -12,6 +12,7 @@ from appliance.hearing.beat.follower import COASTING
 from appliance.hearing.beat.steering import TempoRange
 from appliance.hearing.frontend import STEP_S
 from appliance.hearing.music import BeatClock, Character, Form, Music
+from appliance.hearing.rhythm.style import sounds_electronic
 from appliance.library.recognition.outlook import Outlook
 from appliance.library.track import Part
 
@@ -61,7 +62,10 @@ class Lead:
         music = replace(live, clock=self.clock, form=self.form, character=self.character)
         if (outlook := self.outlook) is None:
             return music
-        known, style = outlook.known, outlook.chart.style or live.rhythm.style
+        known, style = outlook.known, outlook.chart.style
+        # A stored bar may be too unclear to name, but the stored genre has the last word.
+        if not style and sounds_electronic(self.character.genres):
+            style = live.rhythm.style
         position_s = known.position_s + (live.time_s - self._time_s) * known.speed
         return replace(
             music,

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from appliance.hearing.beat.steering import TempoRange
+from appliance.library.corrections import SectionFix
 from appliance.library.recognition import follower
-from appliance.library.store import Library, SectionFix
+from appliance.library.store import Library
 from appliance.show import drops
 from tests.library.recognition.booth import (
     BAR_S,
@@ -176,6 +177,17 @@ def test_a_correction_counts_while_the_track_plays_and_so_does_its_removal():
     assert fixed.form.drop_due_s == pytest.approx(12, abs=0.04)
     assert fixed.character.genres != DISCO
     assert night.musics[-1].known is None
+
+
+def test_a_known_track_that_is_not_electronic_gets_no_dance_style_from_live_hearing():
+    house = (("drop", 7),)
+    track, music = shelve(arrangement=house), stretch(0, 13, arrangement=house)
+    as_disco = hear(music).musics[-1]
+    with Library.open() as library:
+        library.fix(track, genre="electronic")
+    as_electronic = hear(music).musics[-1]
+    assert as_disco.known and as_electronic.known
+    assert (as_disco.rhythm.style, as_electronic.rhythm.style) == ("", "house")
 
 
 def test_music_that_is_not_stored_is_heard_as_with_no_library():

@@ -20,7 +20,7 @@ from appliance.box.stroke_inbox import StrokeInbox
 from appliance.box.zone_inbox import ZoneInbox
 from appliance.config.model import Config
 from appliance.errors import BadInput
-from appliance.reading.words import advice, match, quoted
+from appliance.reading.words import match, quoted
 from appliance.remote.protocol import Who
 from appliance.show import controls
 from appliance.show.choices import find_choices
@@ -41,9 +41,7 @@ _MOST_TAPS = 16
 
 
 def key_named(typed: str) -> str:
-    if (key := match(typed, KEYS)) is None:
-        raise BadInput(f"unknown setting {quoted(typed)}; {advice(typed, KEYS)}")
-    return key
+    return controls.choose("setting", typed, KEYS)
 
 
 class Desk:
@@ -114,12 +112,12 @@ class Desk:
         """One setting as it was typed, or `BadInput`."""
         key = key_named(key)
         if key == "strobe":
-            self.set_strobe(_LEVELS[_word(key, text, list(_LEVELS))], who)
+            self.set_strobe(_LEVELS[controls.choose(key, text, _LEVELS)], who)
         elif key in ("blackout", "party"):
-            word = match(text, _SWITCH) or _word(key, text, ["on", "off", "toggle"])
+            word = match(text, _SWITCH) or controls.choose(key, text, ["on", "off", "toggle"])
             (self.set_party if key == "party" else self.set_blackout)(_SWITCH.get(word))
         elif key == "tap":
-            _word(key, text or "now", ["now"])
+            controls.choose(key, text or "now", ["now"])
             self.taps.append(time.monotonic())
         else:
             self._set_control(key, text)
@@ -180,9 +178,3 @@ class Desk:
         with self._lock:
             self.settings = replace(self.settings, **changes)
         self.on_change()
-
-
-def _word(key: str, text: str, words: list[str]) -> str:
-    if (word := match(text, words)) is None:
-        raise BadInput(f"unknown {key} {quoted(text)}; {advice(text, words)}")
-    return word

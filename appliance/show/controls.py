@@ -80,15 +80,15 @@ class Choices:
 
 def apply(controls: Controls, key: str, text: str, choices: Choices, showing: Showing) -> Controls:
     """The controls after one setting as it was typed, or `BadInput` with the valid choices."""
-    key = _choose("setting", key, KEYS)
+    key = choose("setting", key, KEYS)
     try:
         if key in LEVELS:
             level: dict[str, Any] = {key: _level(key, text, getattr(controls, key))}
             return replace(controls, **level)
         if key == "speed":
-            return replace(controls, speed=_choose(key, text, SPEEDS))
+            return replace(controls, speed=choose(key, text, SPEEDS))
         if key == "preset":
-            word = _choose(key, text, [*choices.presets, *STEP_WORDS])
+            word = choose(key, text, [*choices.presets, *STEP_WORDS])
             now = controls.preset or showing.preset
             return replace(controls, preset=_stepped(word, now, choices.presets))
         if key == "palette":
@@ -136,8 +136,11 @@ def restored(values: object, choices: Choices) -> Controls:
     return replace(controls, likes=tuple(sorted(scores)))
 
 
-def _choose(what: str, text: str, choices: Iterable[str]) -> str:
+def choose(what: str, text: str, choices: Iterable[str]) -> str:
+    """The choice that was typed, or `BadInput` with all of them."""
     known = list(choices)
+    if not text.strip():
+        raise BadInput(f"{what} needs a value; {advice('', known)}")
     if (found := match(text, known)) is None:
         raise BadInput(f"unknown {what} {quoted(text)}; {advice(text, known)}")
     return found
@@ -152,7 +155,8 @@ def _level(key: str, text: str, now: float) -> float:
         level = number / 100 if found[2] or number >= 2 else number
         if level <= 1:
             return round(level, 4)
-    raise BadInput(f"{key} {quoted(text)} must be from 0 to 1, from 0% to 100%, up or down")
+    fault = f"{quoted(text)} must be" if text.strip() else "needs a value:"
+    raise BadInput(f"{key} {fault} from 0 to 1, from 0% to 100%, up or down")
 
 
 def _stepped(word: str, now: str, names: tuple[str, ...]) -> str:
@@ -163,7 +167,7 @@ def _stepped(word: str, now: str, names: tuple[str, ...]) -> str:
 
 
 def _palette(controls: Controls, text: str, choices: Choices, showing: Showing) -> str:
-    word = _choose("palette", text, [*PALETTE_WORDS, *choices.palettes])
+    word = choose("palette", text, [*PALETTE_WORDS, *choices.palettes])
     if word == "auto":
         return ""
     if word == "lock":
@@ -180,7 +184,7 @@ def _on_stage(controls: Controls, choices: Choices, showing: Showing) -> str:
 
 def _cue(controls: Controls, text: str, choices: Choices) -> Controls:
     lists = dict(choices.cue_lists)
-    word = _choose("cue", text, [*CUE_WORDS, *choices.cues, *lists])
+    word = choose("cue", text, [*CUE_WORDS, *choices.cues, *lists])
     controls = replace(controls, cue_held=word == "hold")
     if word in ("hold", "resume"):
         return controls
@@ -196,7 +200,7 @@ def _cue(controls: Controls, text: str, choices: Choices) -> Controls:
 
 
 def _like(controls: Controls, vote: int, text: str, choices: Choices, showing: Showing) -> Controls:
-    name = _choose("palette", text.strip() or "this", [*LIKE_WORDS, *choices.palettes])
+    name = choose("palette", text.strip() or "this", [*LIKE_WORDS, *choices.palettes])
     if name == "reset":
         return replace(controls, likes=())
     if name == "this":

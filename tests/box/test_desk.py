@@ -128,6 +128,9 @@ def test_with_no_box_status_fails_and_set_is_remembered_for_the_next_start(capsy
         (["strobe", "loud"], "off, safe, full"),
         (["preset", "clubb"], 'did you mean "club"'),
         (["blackout", "maybe"], "on, off, toggle"),
+        (["preset"], "preset needs a value; choose from arena, band"),
+        (["strobe"], "strobe needs a value; choose from off, safe, full"),
+        (["brightness"], "brightness needs a value: from 0 to 1"),
     ],
 )
 def test_a_wrong_setting_gets_one_line_and_changes_nothing(capsys, beatbeam_home, words, reason):

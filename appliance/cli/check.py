@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import argparse
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
-from unicodedata import combining, east_asian_width
 
 from appliance import home
 from appliance.cli.main import complain
+from appliance.cli.text import columns, say
 from appliance.config.load import load_config
 from appliance.config.model import Config, factory_config
 from appliance.fixtures.patch import Patch
-from appliance.reading.words import printable
 from appliance.strobe import StrobeLevel
 
 
@@ -29,8 +28,7 @@ def run(args: argparse.Namespace) -> int:
         config, verdict = load_config(path), f"ok {path}"
     else:
         config, verdict = factory_config(), f"no config at {path}, so the factory patch is used"
-    for line in (verdict, "", *columns(_settings(config)), "", *columns(_patch(config.patch))):
-        print(printable(line))
+    say([verdict, "", *columns(_settings(config)), "", *columns(_patch(config.patch))])
     for warning in (*config.patch.warnings, *_unconnected(config)):
         complain(f"warning: {warning}")
     return 0
@@ -59,21 +57,6 @@ def _patch(patch: Patch) -> list[tuple[str, ...]]:
             (each.name, str(each.universe), slots, each.profile.name, mode.name, each.group)
         )
     return rows
-
-
-def columns(rows: Sequence[tuple[str, ...]]) -> Iterator[str]:
-    rows = [tuple(map(printable, row)) for row in rows]
-    widths = [max(map(_cells, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        padded = (
-            text + " " * (width - _cells(text)) for text, width in zip(row, widths, strict=True)
-        )
-        yield "  ".join(padded).rstrip()
-
-
-def _cells(text: str) -> int:
-    """Its width in a terminal."""
-    return sum(1 + (east_asian_width(char) in "WF") - bool(combining(char)) for char in text)
 
 
 def _unconnected(config: Config) -> Iterator[str]:

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import os
 import sys
 import time
 from pathlib import Path
 
-from appliance import home
-from appliance.config.load import load_config
-from appliance.config.model import factory_config
+from appliance.cli.options import read_config
 from appliance.errors import BadInput, BeatbeamError
 from appliance.fixtures.service import ACTIONS, find_service
 from appliance.reading.words import printable, quoted
@@ -62,8 +59,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _plan(args: argparse.Namespace) -> Message:
-    path = args.config or home.config_path()
-    config = load_config(path) if args.config or os.path.lexists(path) else factory_config()
+    config = read_config(args.config)
     return find_service(config.patch, args.name, args.command).summary(config.patch)
 
 

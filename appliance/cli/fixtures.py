@@ -6,11 +6,11 @@ import argparse
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 
 from appliance.cli import fixture_lamp
-from appliance.cli.check import columns
+from appliance.cli.text import columns, say
 from appliance.errors import BadInput
 from appliance.fixtures import catalogue
 from appliance.fixtures.formats import read_profile
@@ -24,7 +24,7 @@ from appliance.fixtures.profile import Mode, Profile
 from appliance.fixtures.report import slot_rows
 from appliance.fixtures.service import services
 from appliance.reading.text import LARGEST_FILE_BYTES, decode, read_text
-from appliance.reading.words import advice, printable, quoted
+from appliance.reading.words import advice, quoted
 
 MOST_KEYS_LISTED = 20
 """A larger import prints only its count."""
@@ -78,26 +78,21 @@ def run(args: argparse.Namespace) -> int:
     return int(args.act(args))
 
 
-def _say(lines: Iterable[str]) -> None:
-    for line in lines:
-        print(printable(line))
-
-
 def _import(args: argparse.Namespace) -> int:
     library = Library(args.into or catalogue.own_folder())
     done, refused = [], []
     for outcome in import_profiles(args.paths, library):
         if outcome.refusal:
             refused.append(outcome)
-            _say([f"refused {outcome.label}: {outcome.refusal}"])
+            say([f"refused {outcome.label}: {outcome.refusal}"])
         else:
             done.append(outcome)
-    _say(
+    say(
         f"{'replaced' if each.replaced else 'imported'} {each.key}"
         for each in done
         if each.replaced or len(done) <= MOST_KEYS_LISTED
     )
-    _say([f"{len(done)} imported into {library.folder}, {len(refused)} refused"])
+    say([f"{len(done)} imported into {library.folder}, {len(refused)} refused"])
     return _verdict([(each.label, each.refusal) for each in refused])
 
 
@@ -120,9 +115,9 @@ def _check(args: argparse.Namespace) -> int:
                 compile_layout(profile, mode)
         except BadInput as error:
             refused.append((file, str(error)))
-            _say([f"refused {file}: {error}"])
+            say([f"refused {file}: {error}"])
         else:
-            _say([f"ok {file}"])
+            say([f"ok {file}"])
     return _verdict(refused)
 
 
@@ -135,9 +130,9 @@ def _search(args: argparse.Namespace) -> int:
         )
         for each in catalogue.search(args.words)
     ]
-    _say(columns(rows))
+    say(columns(rows))
     if not rows:
-        _say(
+        say(
             [
                 f"no profile matches {quoted(' '.join(args.words))}; try fewer words, "
                 "`beatbeam fixtures import` or `beatbeam fixtures new`"
@@ -160,17 +155,17 @@ def _show(args: argparse.Namespace) -> int:
 
 def _describe(profile: Profile, modes: tuple[Mode, ...]) -> None:
     kinds = f" ({', '.join(profile.categories)})" if profile.categories else ""
-    _say([f"{profile.maker} {profile.name}{kinds}".strip()])
+    say([f"{profile.maker} {profile.name}{kinds}".strip()])
     for mode in modes:
-        _say(["", f"mode {quoted(mode.name)}: {len(mode.slots)} slots"])
+        say(["", f"mode {quoted(mode.name)}: {len(mode.slots)} slots"])
         if len(mode.slots) > UNIVERSE_SLOTS:
-            _say(["warning: it does not fit into a universe"])
+            say(["warning: it does not fit into a universe"])
             continue
         layout = compile_layout(profile, mode)
-        _say(columns([("slot", "channel", "use", "forbidden"), *slot_rows(profile, mode, layout)]))
+        say(columns([("slot", "channel", "use", "forbidden"), *slot_rows(profile, mode, layout)]))
         if offered := services(profile, mode):
-            _say([f"lamp commands: {', '.join(offered)}"])
-        _say(f"warning: {warning}" for warning in layout.warnings)
+            say([f"lamp commands: {', '.join(offered)}"])
+        say(f"warning: {warning}" for warning in layout.warnings)
 
 
 def _new(args: argparse.Namespace) -> int:
@@ -194,7 +189,7 @@ def _new(args: argparse.Namespace) -> int:
         library.store(key, document, profile)
         library.write_index()
     _describe(profile, profile.modes)
-    _say(
+    say(
         [
             "",
             f"Check it against the manual, then use profile = {quoted(str(args.out or key))}",

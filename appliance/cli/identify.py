@@ -11,10 +11,8 @@ import sys
 import time
 from pathlib import Path
 
-from appliance import home
 from appliance.cli.main import complain
-from appliance.config.load import load_config
-from appliance.config.model import factory_config
+from appliance.cli.options import read_config
 from appliance.dmx.address import parse_port
 from appliance.errors import BadInput, BeatbeamError, DeviceError
 from appliance.reading.words import advice, match, printable, quoted
@@ -97,8 +95,7 @@ def _check_before_starting(args: argparse.Namespace) -> None:
     """`run` would ride out a broken config with another, and the wrong lights would be named."""
     if args.output is not None:
         parse_port(args.output)
-    path = args.config or home.config_path()
-    config = load_config(path) if args.config or os.path.lexists(path) else factory_config()
+    config = read_config(args.config)
     _chosen(args.names, [fixture.name for fixture in config.patch.fixtures])
 
 

@@ -10,14 +10,15 @@ from collections.abc import Sequence
 from contextlib import closing
 
 from appliance.cli.main import EXIT_BAD_INPUT, complain
-from appliance.cli.progress import Progress, minutes
+from appliance.cli.progress import Progress
+from appliance.cli.text import minutes
 from appliance.errors import BadInput, BeatbeamError
-from appliance.library import analysis
 from appliance.library.adding import Adding, News, Outcome
 from appliance.library.finding import Found, find_audio
 from appliance.library.listing import counted, name_of, tempo_of
 from appliance.library.news import Herald
 from appliance.library.store import Library
+from appliance.library.track import ANALYSIS
 from appliance.library.workers import usable_cores
 from appliance.reading.words import printable, quoted
 from appliance.remote.client import connect
@@ -61,7 +62,7 @@ def _add(args: argparse.Namespace) -> int:
 def _refresh(args: argparse.Namespace) -> int:
     jobs = _jobs(args.jobs)
     with Library.open() as library:
-        due = [e for e in library.entries() if args.again or e.analysis < analysis.VERSION]
+        due = [e for e in library.entries() if args.again or e.analysis < ANALYSIS]
         places = [next(filter(os.path.isfile, library.places(entry)), None) for entry in due]
         if not due:
             print("Every track is up to date." if library.count() else "The library is empty.")

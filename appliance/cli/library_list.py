@@ -6,13 +6,12 @@ import argparse
 import json
 from collections.abc import Iterator
 
-from appliance.cli.progress import minutes
+from appliance.cli.text import minutes, say, to_the_tenth
 from appliance.library import listing, naming, rhythm_listing
 from appliance.library.grid import beats_per_bar
 from appliance.library.listing import counted, name_of, tempo_of
 from appliance.library.store import Library
 from appliance.library.track import ANALYSIS, Entry, Study, Track
-from appliance.reading.words import printable
 
 TRACK_HELP = "its file, its title, or its number in `list`"
 
@@ -38,10 +37,8 @@ def _list(args: argparse.Namespace) -> int:
     elif not every:
         print("The library is empty. `beatbeam library add FOLDER` studies your tracks.")
     else:
-        for line in _table(entries) if entries else ():
-            print(printable(line))
-        for line in _footer(entries, len(every)):
-            print(line)
+        say(_table(entries) if entries else ())
+        say(_footer(entries, len(every)))
     return 0
 
 
@@ -97,8 +94,7 @@ def print_track(library: Library, track: Track) -> None:
     lines += _sections(study)
     if track.corrections:
         lines += ["", "  Corrected, oldest first", *(f"    {each}" for each in track.corrections)]
-    for line in lines:
-        print(printable(line))
+    say(lines)
 
 
 def _bars(study: Study) -> str:
@@ -112,10 +108,7 @@ def _sections(study: Study) -> Iterator[str]:
     if not study.parts:
         return
     yield from ("", "  No.    Start  Section    Bars  Valence  Arousal")
-    ends_s = [*(part.start_s for part in study.parts[1:]), study.seconds]
-    for number, (part, end_s) in enumerate(zip(study.parts, ends_s, strict=True), 1):
-        tenths = round(part.start_s * 10)
-        start = f"{minutes(tenths // 10)}.{tenths % 10}"
+    for number, (part, end_s) in enumerate(zip(study.parts, study.ends_s, strict=True), 1):
         bars = round((end_s - part.start_s) * study.bpm / 60 / beats_per_bar(study)) or "-"
         mood = f"{part.valence:+7.2f}  {part.arousal:+7.2f}"
-        yield f"  {number:3}  {start:>7}  {part.label:9}  {bars:>4}  {mood}"
+        yield f"  {number:3}  {to_the_tenth(part.start_s):>7}  {part.label:9}  {bars:>4}  {mood}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 
+from appliance.cli.text import say, to_the_tenth
 from appliance.errors import BadInput
 from appliance.library import naming, similar
 from appliance.library.listing import name_of
@@ -56,7 +57,8 @@ def _similar(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps([similar.summary(match) for match in found]))
         return 0
-    _print_beside(packed, name, _tempo(bpm, style), f"best heard in the bar at {_clock(own)}")
+    best = f"best heard in the bar at {to_the_tenth(own.best_bar_s)}"
+    _print_beside(packed, name, _tempo(bpm, style), best)
     for place, match in enumerate(found, 1):
         print()
         other = match.entry
@@ -67,9 +69,8 @@ def _similar(args: argparse.Namespace) -> int:
 
 
 def _print_beside(packed: bytes | None, *lines: str) -> None:
-    for row, line in zip(drawn(packed), lines, strict=True):
-        plain = "".join(each if each.isprintable() else "?" for each in line)
-        print(f"{row:<{PATTERN_WIDTH}}  {plain}")
+    rows = zip(drawn(packed), lines, strict=True)
+    say(f"{row:<{PATTERN_WIDTH}}  {line}" for row, line in rows)
 
 
 def _tempo(bpm: float, style: str) -> str:
@@ -84,8 +85,3 @@ def _mix(match: Match) -> str:
     words.append(f"pitch {round(match.tempo_change, 3) + 0:+.1%}{reach}")
     words.append(f"rhythm {max(0.0, 1 - match.rhythm_distance):.0%} alike")
     return ", ".join(words)
-
-
-def _clock(fingerprint: Fingerprint) -> str:
-    minutes, tenths = divmod(round(10 * fingerprint.best_bar_s), 600)
-    return f"{minutes}:{tenths / 10:04.1f}"

@@ -64,11 +64,11 @@ def _merge_once(path: Path, herald: Herald) -> int:
     """A stick that stays in the box must not bring back at each start what was undone there."""
     digest = identify(str(path)).digest
     with Library.open() as library:
-        if library.rows("SELECT 1 FROM merged WHERE digest = ?", digest):
+        if library.has_merged(digest):
             return 0
     new = merge_file(path, herald.working)
     with Library.open() as library:
-        library.rows("REPLACE INTO merged VALUES (?)", digest)
+        library.note_merged(digest)
     return new
 
 

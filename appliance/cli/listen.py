@@ -12,7 +12,8 @@ from operator import attrgetter
 
 from appliance.audio.files import FileSource
 from appliance.cli.main import EXIT_BAD_INPUT, complain
-from appliance.cli.progress import Progress, minutes
+from appliance.cli.progress import Progress
+from appliance.cli.text import minutes
 from appliance.errors import BadInput
 from appliance.hearing.events import Event
 from appliance.hearing.listener import Listener

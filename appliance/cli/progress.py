@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from typing import TextIO
 
+from appliance.cli.text import minutes
 from appliance.reading.words import printable
 
 TERMINAL_INTERVAL_S = 0.25
@@ -36,7 +37,8 @@ class Progress:
         self._terminal = self._stream.isatty() and os.environ.get("TERM") != "dumb"
         self._interval_s = TERMINAL_INTERVAL_S if self._terminal else LOG_INTERVAL_S
         self._due_s = clock() + self._interval_s
-        self._drawn = self._wiped = False
+        self._drawn = self._wiped = self._updated = False
+        self._logged = ""
 
     def update(self, done: float) -> None:
         """Cheap enough to call for every block."""
@@ -45,6 +47,7 @@ class Progress:
             if self._total:
                 figures += f" of {minutes(self._total)} ({min(done / self._total, 1.0):.0%})"
             self._draw(figures)
+            self._updated = True
 
     def tell(self, figures: str) -> None:
         """For work that is not measured in seconds."""
@@ -58,8 +61,9 @@ class Progress:
             # A line that wrapped could not be rewritten, so it loses its start instead.
             self._stream.write(_WIPE_LINE + line[1 - self._columns() :])
             self._drawn = True
-        else:
+        elif line != self._logged:
             self._stream.write(line + "\n")
+            self._logged = line
         self._stream.flush()
 
     def close(self) -> None:
@@ -78,10 +82,8 @@ class Progress:
     def __enter__(self) -> Progress:
         return self
 
-    def __exit__(self, *exception: object) -> None:
+    def __exit__(self, failure: object, *_: object) -> None:
+        # A log that ended on 55% would read as if the work had stopped there.
+        if self._updated and not self._terminal and failure is None:
+            self._draw("done")
         self.close()
-
-
-def minutes(seconds: float) -> str:
-    """As a player shows it: 3:07."""
-    return "{}:{:02}".format(*divmod(int(seconds), 60))

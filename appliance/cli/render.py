@@ -14,15 +14,15 @@ from appliance.audio.files import FileSource
 from appliance.box.offline import Rendering
 from appliance.cli.drafts import draft_of
 from appliance.cli.main import complain
+from appliance.cli.options import read_config, read_strobe
 from appliance.cli.progress import Progress
-from appliance.config.load import load_config
-from appliance.config.model import Config, factory_config
+from appliance.config.model import Config
 from appliance.dmx.timing import SLOTS
 from appliance.errors import BadInput
 from appliance.home import config_path
 from appliance.picture.record import Record
 from appliance.picture.video import film, find_ffmpeg
-from appliance.reading.words import advice, match, quoted
+from appliance.reading.words import quoted
 from appliance.show.choices import find_choices
 from appliance.show.controls import Controls, Showing, apply
 from appliance.show.presets import load_preset
@@ -145,10 +145,7 @@ def _controls(settings: list[list[str]], config: Config) -> Controls:
 
 
 def _config(args: argparse.Namespace) -> Config:
-    if args.config is None and not os.path.lexists(config_path()):
-        config = factory_config()
-    else:
-        config = load_config(config_path() if args.config is None else args.config)
+    config = read_config(args.config)
     if args.preset is not None:
         config = replace(config, preset=load_preset(args.preset).name)
     if args.strobe is not None:
@@ -158,10 +155,7 @@ def _config(args: argparse.Namespace) -> Config:
 
 def _strobe(word: str, config: Config) -> StrobeLevel:
     """Any level with `allow_full`, and without it none looser than the config's."""
-    names = [str(level) for level in StrobeLevel]
-    if (name := match(word, names)) is None:
-        raise BadInput(f"unknown strobe level {quoted(word)}; {advice(word, names)}")
-    level = StrobeLevel[name.upper()]
+    level = read_strobe(word)
     if config.allow_full or level <= config.rule.level:
         return level
     if level is StrobeLevel.FULL:

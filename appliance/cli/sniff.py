@@ -17,7 +17,7 @@ from pathlib import Path
 
 from appliance import home
 from appliance.cli.main import complain
-from appliance.cli.options import read_seconds
+from appliance.cli.options import read_seconds, read_strobe
 from appliance.config.load import load_config
 from appliance.config.model import Config
 from appliance.demo.terminal import whole_screen
@@ -29,8 +29,8 @@ from appliance.dmx.sniffer.recording import Recording
 from appliance.dmx.sniffer.tally import Tally
 from appliance.errors import BadInput, DeviceError
 from appliance.fixtures.patch import Patch
-from appliance.reading.words import advice, match, quoted
-from appliance.strobe import FlashRule, StrobeLevel
+from appliance.reading.words import quoted
+from appliance.strobe import FlashRule
 
 FORMS = "uart:/dev/X or usbpro:/dev/X"
 DRAW_S = 0.1
@@ -146,9 +146,4 @@ def _universe(config: Config | None, given: int | None) -> tuple[int, Patch | No
 
 def _rule(config: Config | None, word: str | None) -> FlashRule:
     rule = FlashRule() if config is None else config.rule
-    if word is None:
-        return rule
-    names = [str(level) for level in StrobeLevel]
-    if (name := match(word, names)) is None:
-        raise BadInput(f"unknown strobe level {quoted(word)}; {advice(word, names)}")
-    return replace(rule, level=StrobeLevel[name.upper()])
+    return rule if word is None else replace(rule, level=read_strobe(word))

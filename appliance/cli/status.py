@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 
+from appliance.cli.text import minutes
 from appliance.reading.words import printable
 from appliance.remote.client import ask
 from appliance.remote.protocol import Message, Who
@@ -32,7 +33,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _rows(status: Message) -> list[tuple[str, str]]:
-    stage, minutes = status["on_stage"], int(status["running_s"]) // 60
+    stage = status["on_stage"]
+    hours, rest = divmod(int(status["running_s"]) // 60, 60)
     playing = ", ".join(
         f"{part} {stage[part]}" for part in ("look", "palette", "cue") if stage[part]
     )
@@ -52,7 +54,7 @@ def _rows(status: Message) -> list[tuple[str, str]]:
         *(("port", _port(port)) for port in status["ports"]),
         *((name, _traffic(status[name])) for name in ("midi", "osc") if name in status),
         *([("library", status["library_news"])] if status.get("library_news") else []),
-        ("running", f"{minutes // 60} h {minutes % 60:02} min, as process {status['pid']}"),
+        ("running", f"{hours} h {rest:02} min, as process {status['pid']}"),
         *(("note", note) for note in status["notes"]),
         *(("PROBLEM", problem) for problem in status["problems"]),
     ]
@@ -62,8 +64,7 @@ def _track(status: Message) -> str:
     track = status["track"]
     words = [" - ".join(filter(None, [track["artist"], track["title"]]))]
     if track["placed"]:
-        at, length = (divmod(int(track[key]), 60) for key in ("position_s", "seconds"))
-        words.append(f"at {at[0]}:{at[1]:02} of {length[0]}:{length[1]:02}")
+        words.append(f"at {minutes(track['position_s'])} of {minutes(track['seconds'])}")
     words.append(f"speed {track['speed']:.1%}")
     if status["drop_in_s"] is not None:
         words.append(f"drop in {status['drop_in_s']:.0f} s")

@@ -9,7 +9,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from itertools import accumulate
 
-from appliance.cli.progress import minutes
+from appliance.cli.text import columns, minutes
 from appliance.hearing.events import Beat, Event, Genre, Hit, Melody, Mood, Section, Tension
 from appliance.library.recognition.news import Recognised
 from appliance.reading.words import printable
@@ -76,10 +76,8 @@ class Timeline:
             place = f"from {minutes(each.position)} at speed {each.speed:.1%}"
             yield f"track  {minutes(each.t)}  {printable(each.title)}, {place}"
         if rows := list(self._rows()):
-            widths = [max(map(len, column)) for column in zip(HEADINGS, *rows, strict=True)]
             yield ""
-            for row in (HEADINGS, *rows):
-                yield "  ".join(map(str.ljust, row, widths)).rstrip()
+            yield from columns([HEADINGS, *rows])
 
     def _add(self, event: Event) -> None:
         if isinstance(event, Beat):

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import os
 import socket
 import sys
 
 import segno
 
-from appliance import home
-from appliance.config.load import load_config
+from appliance.cli.options import read_config
 from appliance.config.web import Web
 from appliance.errors import BeatbeamError
 from appliance.panel.network import reachable_at
@@ -58,8 +56,7 @@ def _running() -> Web | None:
 
 
 def _configured() -> Web:
-    path = home.config_path()
-    web = load_config(path).web if os.path.lexists(path) else Web()
+    web = read_config(None).web
     if not web.enabled:
         raise BeatbeamError("the page is off; see enabled under [web]")
     print("No box is running. Once `beatbeam run` has started it:", file=sys.stderr)

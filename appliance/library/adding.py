@@ -13,7 +13,7 @@ from appliance.library import analysis, schema
 from appliance.library.finding import Found, Origin
 from appliance.library.identity import identify
 from appliance.library.store import Heard, Library
-from appliance.library.track import Copy, Entry
+from appliance.library.track import ANALYSIS, Copy, Entry
 from appliance.library.workers import Workers
 
 TICK_S = 0.25
@@ -100,7 +100,7 @@ class Adding:
         return None
 
     def _is_due(self, entry: Entry) -> bool:
-        return self._again or entry.analysis < analysis.VERSION
+        return self._again or entry.analysis < ANALYSIS
 
     def _continue(self, job: _Job, result: object, workers: Workers[_Job]) -> News | None:
         if job.copy:

@@ -12,7 +12,6 @@ from appliance.library.store import Heard
 from appliance.library.study.whole import study
 from appliance.library.track import ANALYSIS
 
-VERSION = ANALYSIS
 SHORTEST_S = 1.0
 
 
@@ -22,4 +21,4 @@ def analyse(path: str) -> Heard:
         raise BadInput(f"{path}: too short for a track; it must last {SHORTEST_S:g} s or more")
     found = study(frames)
     packing.pack(found)  # What cannot be stored must fail here, where it costs one file only.
-    return Heard(found, onsets_of(frames), marks_of(frames), VERSION)
+    return Heard(found, onsets_of(frames), marks_of(frames), ANALYSIS)

@@ -43,7 +43,6 @@ def summary(entry: Entry) -> dict[str, Any]:
 def detail(track: Track) -> dict[str, Any]:
     """What a track has beyond its `summary`."""
     study = track.study
-    ends_s = [*(part.start_s for part in study.parts[1:]), study.seconds]
     return {
         "first_downbeat": next(iter(study.downbeats_s), None),
         "beat_confidence": study.beat_confidence,
@@ -59,7 +58,7 @@ def detail(track: Track) -> dict[str, Any]:
                 "valence": part.valence,
                 "arousal": part.arousal,
             }
-            for part, end_s in zip(study.parts, ends_s, strict=False)
+            for part, end_s in zip(study.parts, study.ends_s, strict=True)
         ],
         "genres": dict(zip(GENRES, study.genres, strict=False)),
         "notes": [

@@ -16,8 +16,6 @@ from appliance.library.corrections import Correction, SectionFix
 from appliance.library.recognition import index as recognition
 from appliance.library.track import Copy, Entry, Study, Tags, Track
 
-__all__ = ["Copy", "Heard", "Library", "SectionFix"]
-
 _ENTRY = """SELECT id, digest, file, title, artist, album, seconds, bpm, genre, style,
     (SELECT count(*) FROM corrections WHERE track_id = tracks.id), analysis FROM tracks"""
 
@@ -79,10 +77,6 @@ class Library:
         if not 0 < track_id < 1 << 63:
             return None
         return next(map(_entry, self.rows(f"{_ENTRY} WHERE id = ?", track_id)), None)
-
-    def tracks(self) -> list[Track]:
-        """Every study, unpacked. For a list, `entries` is far cheaper."""
-        return [track for entry in self.entries() if (track := self.track(entry.id))]
 
     def track(self, track_id: int) -> Track | None:
         with self.transaction(writing=False):
@@ -245,6 +239,13 @@ class Library:
                 self.remove(track_id)
                 return entry
         return None
+
+    def has_merged(self, digest: str) -> bool:
+        """Whether a stick has brought the library file of that SHA-256 before."""
+        return bool(self.rows("SELECT 1 FROM merged WHERE digest = ?", digest))
+
+    def note_merged(self, digest: str) -> None:
+        self.rows("REPLACE INTO merged VALUES (?)", digest)
 
     def needed(self, track_id: int) -> Track:
         if (track := self.track(track_id)) is None:

@@ -59,6 +59,11 @@ class Study:
         return GENRES[self.genres.index(max(self.genres))] if any(self.genres) else ""
 
     @property
+    def ends_s(self) -> tuple[float, ...]:
+        """Of each of `parts`."""
+        return (*(part.start_s for part in self.parts), self.seconds)[1:]
+
+    @property
     def downbeats_s(self) -> tuple[float, ...]:
         pairs = zip(self.beats_s, self.bar_positions, strict=False)
         return tuple(time_s for time_s, position in pairs if position == 1)

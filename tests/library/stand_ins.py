@@ -6,9 +6,8 @@ import resource
 import shutil
 from pathlib import Path
 
-from appliance.library import analysis
 from appliance.library.store import Heard
-from appliance.library.track import Study
+from appliance.library.track import ANALYSIS, Study
 
 
 def by_name(path):
@@ -23,7 +22,7 @@ def by_name(path):
     elif name == "pull":
         shutil.rmtree(Path(path).parent)
     print("Libraries print, too.", flush=True)
-    return Heard(Study(1.0, 0.0), analysis=analysis.VERSION)
+    return Heard(Study(1.0, 0.0), analysis=ANALYSIS)
 
 
 def priority(path):

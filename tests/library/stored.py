@@ -9,9 +9,8 @@ import soundfile
 from appliance.cli.main import main
 from appliance.demo.music import STEADY, synthesise
 from appliance.hearing.music import GENRES
-from appliance.library import analysis
 from appliance.library.store import Heard
-from appliance.library.track import Copy, Note, Part, Study, Tags
+from appliance.library.track import ANALYSIS, Copy, Note, Part, Study, Tags
 
 RATE_HZ = 22_050
 
@@ -33,7 +32,7 @@ def a_study(bpm=120.0, starts_s=(0.0, 16.0, 32.0)):
     )
 
 
-def put(library, name, study=None, *, version=analysis.VERSION, folder="/music", tags=None):
+def put(library, name, study=None, *, version=ANALYSIS, folder="/music", tags=None):
     digest = hashlib.sha256(name.encode()).hexdigest()
     copy = Copy(f"{folder}/{name}.mp3", digest, tags=tags or Tags())
     return library.add(copy, Heard(study or a_study(), analysis=version))

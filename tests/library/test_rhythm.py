@@ -9,8 +9,8 @@ from appliance.cli.main import main
 from appliance.library.rhythm import Fingerprint, fingerprint_of, onsets_of, stored_form
 from appliance.library.rhythm_listing import described, drawn
 from appliance.library.similar import rhythm_distances, similar_to
-from appliance.library.store import Copy, Heard, Library
-from appliance.library.track import Study, Tags
+from appliance.library.store import Heard, Library
+from appliance.library.track import Copy, Study, Tags
 from tests.drum_machine import (
     BACKBEAT,
     FILL,

@@ -2,7 +2,7 @@
 
 Each is an oriented PCA (Burges, Platt and Jana, "Distortion discriminant analysis for audio
 fingerprinting"): the directions in which music varies most against what a deck does to it.
-New lenses outdate every stored mark, so they need a migration of the library.
+New lenses outdate every stored mark, so `track.ANALYSIS` must rise with them.
 """
 
 from __future__ import annotations

@@ -13,8 +13,8 @@ from appliance.hearing.frontend import FRAMES_A_SECOND, Floats
 from appliance.library import recognition
 from appliance.library.recognition.index import marks_of
 from appliance.library.recognition.marks import KEY_BITS
-from appliance.library.store import Copy, Heard, Library
-from appliance.library.track import Study, Tags
+from appliance.library.store import Heard, Library
+from appliance.library.track import Copy, Study, Tags
 from tools.recognition.material import stored
 from tools.training.clips import cache_folder
 

@@ -13,7 +13,8 @@ import soundfile
 from appliance.library import similar
 from appliance.library.analysis import analyse
 from appliance.library.rhythm import fingerprint_of
-from appliance.library.store import Copy, Heard, Library
+from appliance.library.store import Heard, Library
+from appliance.library.track import Copy
 from tools.training.clips import read_mono, rows
 
 FIRST = 5

@@ -10,8 +10,8 @@ from appliance.hearing.listener import Listener
 from appliance.hearing.music import GENRES
 from appliance.library.recognition.index import marks_of
 from appliance.library.recognition.offline import open_source
-from appliance.library.store import Copy, Heard, Library
-from appliance.library.track import Part, Study, Tags
+from appliance.library.store import Heard, Library
+from appliance.library.track import Copy, Part, Study, Tags
 from tools.recognition.deck import Deck
 from tools.recognition.material import heard
 from tools.training.clips import RATE_HZ

@@ -45,6 +45,16 @@ def is_alive(pid):
         return False
 
 
+def children_of(pid):
+    """Found by their parent, since not every kernel lists a process's children."""
+    found = []
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with contextlib.suppress(OSError):
+            if int(stat.read_text().rpartition(")")[2].split()[1]) == pid:
+                found.append(int(stat.parent.name))
+    return found
+
+
 def status_when(condition=lambda status: True):
     """The status of the box in this test's home, once it meets the condition."""
 
@@ -82,13 +92,7 @@ class Running:
 
     @property
     def children(self):
-        """Found by their parent, since not every kernel lists a process's children."""
-        found = []
-        for stat in Path("/proc").glob("[0-9]*/stat"):
-            with contextlib.suppress(OSError):
-                if int(stat.read_text().rpartition(")")[2].split()[1]) == self.process.pid:
-                    found.append(int(stat.parent.name))
-        return found
+        return children_of(self.process.pid)
 
     def wait(self):
         return self.process.wait(30)
@@ -105,3 +109,8 @@ class Running:
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
         self._log.close()
+
+
+def idling(line, **keywords):
+    """A box with no sound card, which sends to that line."""
+    return Running("--input", NO_CARD, "--output", f"uart:{line.path}", **keywords)

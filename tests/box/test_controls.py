@@ -16,13 +16,9 @@ from appliance.errors import BadInput
 from appliance.remote.client import ask, watch
 from appliance.remote.protocol import Who
 from appliance.strobe import StrobeLevel
-from tests.box.running import NO_CARD, Running, first_frame, is_show, says, status_when
+from tests.box.running import first_frame, idling, is_show, says, status_when
 from tests.dmx.pty_line import wait_for
 from tests.panel.board import Board
-
-
-def idling(line, **keywords):
-    return Running("--input", NO_CARD, "--output", f"uart:{line.path}", **keywords)
 
 
 def is_dark(slots):
@@ -76,7 +72,7 @@ def test_the_panel_works_while_the_analysis_and_the_display_both_hang(tmp_path, 
         pressed_s = board.press("blackout")
         assert first_frame(line, pressed_s, is_dark) - pressed_s < 0.5
         board.down("strobe")
-        time.sleep(0.2)
+        status_when(lambda status: status["strobe_limited_by"] == "the strobe button")
         assert main(["set", "strobe", "safe"]) == 2
         time.sleep(2.3)
         board.up("strobe")
@@ -104,7 +100,7 @@ def test_the_driver_waits_for_a_port_and_systemd_hears_from_the_wire(tmp_path, l
             status_when(says("cannot use led on pin 12"))
             assert not board.is_high("dmx_enable")
             line.plug()
-            wait_for(lambda: board.is_high("dmx_enable"), 3)
+            wait_for(lambda: board.is_high("dmx_enable"))
             box.process.terminate()
             wait_for(lambda: systemd.recv(99) == b"STOPPING=1")
 

@@ -15,6 +15,7 @@ from tests.box.running import (
     NO_CARD,
     Running,
     first_frame,
+    idling,
     is_alive,
     is_safe_frame,
     is_show,
@@ -25,10 +26,6 @@ from tests.dmx.pty_line import PtyLine, wait_for
 from tests.pulse import PulseSink
 
 DARK = bytes(512)
-
-
-def idling(line, **keywords):
-    return Running("--input", NO_CARD, "--output", f"uart:{line.path}", **keywords)
 
 
 @pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "hung"])

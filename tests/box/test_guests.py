@@ -7,7 +7,7 @@ from appliance.box.runner import Box
 from appliance.cli.main import main
 from appliance.demo.music import STEADY, synthesise
 from appliance.remote.client import ask
-from tests.box.running import NO_CARD, Running, first_frame, is_show, status_when
+from tests.box.running import first_frame, idling, is_show, status_when
 from tests.box.test_runner import Hiss, config_to
 from tests.dmx.pty_line import wait_for
 from tests.panel.board import Board
@@ -15,7 +15,7 @@ from tests.panel.board import Board
 
 def test_hits_reach_the_wire_and_party_mode_leaves_the_strobe_button_working(tmp_path, line):
     board = Board(tmp_path)
-    with Running("--input", NO_CARD, "--output", f"uart:{line.path}", env=board.env):
+    with idling(line, env=board.env):
         board.wait_until_ready()
         first_frame(line, 0, is_show)
         board.down("previous"), board.down("next")

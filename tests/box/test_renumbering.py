@@ -68,5 +68,5 @@ def test_adapters_that_swap_numbers_keep_their_universes(tmp_path, monkeypatch):
                 line.plug()
                 time.sleep(0.6)  # udev is late, and the box tries in between.
                 (by_id / link).symlink_to(line.path)
-                wait_for(line.frames, 3)
+                wait_for(line.frames)
             assert any(one.frames()[-1][1]) and not any(any(x) for _, x in zero.frames())

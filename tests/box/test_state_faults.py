@@ -11,7 +11,15 @@ import pytest
 from appliance.box.memory import SETTINGS
 from appliance.cli.main import main
 from appliance.remote.client import ask
-from tests.box.running import NO_CARD, ROOT, Running, first_frame, is_show, says, status_when
+from tests.box.running import (
+    NO_CARD,
+    ROOT,
+    first_frame,
+    idling,
+    is_show,
+    says,
+    status_when,
+)
 
 KILLER = """
 import os, random, signal, time
@@ -58,10 +66,6 @@ int clock_gettime(clockid_t clock, struct timespec *time) {
     return failed;
 }
 """
-
-
-def idling(line, **keywords):
-    return Running("--input", NO_CARD, "--output", f"uart:{line.path}", **keywords)
 
 
 def test_kill_9_while_saving_leaves_the_old_or_the_new_settings_200_times():

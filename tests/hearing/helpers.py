@@ -2,16 +2,11 @@
 
 import numpy as np
 
-from appliance.hearing.events import Beat
 from appliance.hearing.listener import Listener
 
 
 def hear(samples, rate_hz):
     return Listener(rate_hz).process(np.asarray(samples, np.float32))
-
-
-def beats_in(samples, rate_hz):
-    return [event for event in hear(samples, rate_hz) if isinstance(event, Beat)]
 
 
 def music_by_block(samples, rate_hz):

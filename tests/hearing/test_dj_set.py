@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from appliance.hearing.music import CONFIDENT
-from tests.hearing.helpers import beats_in, music_by_block
+from tests.hearing.helpers import music_by_block
 from tools.beat import mixes
 from tools.beat.dj_set import BREAKDOWNS, CASES, LOCK_S, TEMPI_BPM, plain_beats
+from tools.beat.scores import hear_beats
 from tools.training.clips import RATE_HZ
 from tools.training.noises import applause, speech
 
@@ -41,14 +42,14 @@ def test_a_plain_dance_beat_reads_as_its_tempo(bpm):
 
 
 def test_a_metronome_at_100_reads_100():
-    beats = beats_in(mixes.clicks(100, 15).samples, RATE_HZ)
+    beats = hear_beats(mixes.clicks(100, 15).samples, RATE_HZ)
     assert {round(beat.bpm) for beat in beats if beat.t > 6} == {100}
 
 
 @pytest.mark.parametrize("bpm", [96, 150, 174])
 def test_a_waltz_has_three_beats(bpm):
     waltz = mixes.sampled(bpm, 12, bpm, "waltz")
-    beats = [beat for beat in beats_in(waltz.samples, RATE_HZ) if 6 < beat.t < waltz.beats_s[-1]]
+    beats = [beat for beat in hear_beats(waltz.samples, RATE_HZ) if 6 < beat.t < waltz.beats_s[-1]]
     places = [np.abs(waltz.beats_s - beat.t).argmin() for beat in beats]
     assert len(beats) > 15
     assert [beat.bar_position for beat in beats] == waltz.positions[places].tolist()

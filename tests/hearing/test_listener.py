@@ -3,8 +3,9 @@ import pytest
 
 from appliance.demo.music import STEADY, synthesise
 from appliance.hearing.listener import Listener
-from tests.hearing.helpers import beats_in, hear, music_by_block
+from tests.hearing.helpers import hear, music_by_block
 from tools.beat import mixes
+from tools.beat.scores import hear_beats
 
 RATE_HZ = 22050
 
@@ -54,7 +55,7 @@ def test_a_follower_of_the_steps_sees_each_once_and_may_change_its_events(music)
         events[:] = [event for event in events if event.type == "beat"]
 
     listener.on_step = keep_beats
-    assert listener.process(music) == beats_in(music, RATE_HZ)
+    assert listener.process(music) == hear_beats(music, RATE_HZ)
     assert [step.time_s for step, _ in steps] == pytest.approx(0.08 * np.arange(1, 176))
     assert all((step.frames == as_given).all() for step, as_given in steps)
 
@@ -100,7 +101,7 @@ def test_the_gain_does_not_climb_into_the_hiss_after_the_music_stops(music):
     assert not any(each.playing for each in told if 16.5 < each.time_s < 40)
     assert max(each.high.energy for each in told if 14.2 < each.time_s < 40) < 0.3
     assert all(each.playing for each in told if 0.5 < each.time_s < 14 or each.time_s > 40.01)
-    beats = beats_in(sound, RATE_HZ)
+    beats = hear_beats(sound, RATE_HZ)
     assert not [beat for beat in beats if 16.5 < beat.t < 40]
     assert len([beat for beat in beats if beat.t > 44]) >= 20
 

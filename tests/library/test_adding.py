@@ -1,4 +1,3 @@
-import contextlib
 import os
 import shutil
 import signal
@@ -13,13 +12,14 @@ import soundfile
 
 from appliance.cli.library_add import figures
 from appliance.cli.main import main
-from appliance.library import adding, analysis, news, schema
+from appliance.library import adding, news, schema
 from appliance.library.adding import Adding, Outcome
 from appliance.library.finding import find_audio
 from appliance.library.recognition import index
 from appliance.library.store import Library
+from appliance.library.track import ANALYSIS
 from appliance.library.workers import Workers, usable_cores
-from tests.box.running import BEATBEAM, NO_CARD, ROOT, Running, is_alive, status_when
+from tests.box.running import BEATBEAM, NO_CARD, ROOT, Running, children_of, is_alive, status_when
 from tests.dmx.pty_line import wait_for
 from tests.library import stand_ins
 from tests.library.stored import listed, refusal, write_track
@@ -89,7 +89,7 @@ def test_a_collection_is_studied_once_and_followed_as_it_is_moved_and_retagged(t
     assert "2 studied again" in out
     assert "silence.wav" in out.splitlines()[-1]
     after = listed(capsys)
-    assert [each["analysis"] for each in after] == [analysis.VERSION, 0, analysis.VERSION]
+    assert [each["analysis"] for each in after] == [ANALYSIS, 0, ANALYSIS]
     assert after[0] == first
 
 
@@ -190,14 +190,6 @@ def test_news_for_the_display_is_sparing_and_lapses():
     assert [news.latest(lambda t=t: t) for t in (1059, 1061)] == ["done", ""]
 
 
-def child_of(pid):
-    for status in Path("/proc").glob("[0-9]*/status"):
-        with contextlib.suppress(OSError):
-            if f"\nPPid:\t{pid}\n" in status.read_text():
-                return int(status.parent.name)
-    return pytest.fail("it has no worker")
-
-
 @pytest.mark.parametrize("sign", [signal.SIGKILL, signal.SIGINT])
 def test_killing_it_loses_no_track_and_leaves_no_worker_and_it_resumes(sign, tmp_path, capsys):
     for number, seconds in enumerate([2, 2, 12, 12, 12]):
@@ -210,7 +202,7 @@ def test_killing_it_loses_no_track_and_leaves_no_worker_and_it_resumes(sign, tmp
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         told = [process.stdout.readline().split()[-1]]
-        worker = child_of(process.pid)
+        (worker,) = children_of(process.pid)
         told += [process.stdout.readline().split()[-1]]
         os.kill(worker, signal.SIGSTOP)  # Now it cannot even notice that it is alone.
         process.send_signal(sign)

@@ -2,10 +2,10 @@
 
 import contextlib
 import json
+import os
 import sqlite3
 import subprocess
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,10 +14,11 @@ import soundfile
 from appliance.box import scout
 from appliance.cli.main import main
 from appliance.library import schema
+from appliance.library.corrections import SectionFix
 from appliance.library.news import Herald
 from appliance.library.recognition.messages import Question
-from appliance.library.store import Library, SectionFix
-from tests.box.running import BEATBEAM, ROOT, Running, says, status_when
+from appliance.library.store import Library
+from tests.box.running import BEATBEAM, ROOT, Running, children_of, says, status_when
 from tests.dmx.pty_line import wait_for
 from tests.library.recognition.booth import BAR_S, DROP_S, decked, shelve, stretch
 from tools.training.clips import RATE_HZ
@@ -106,8 +107,7 @@ def test_the_demo_names_the_track(tmp_path):
 
 
 def children():
-    tasks = Path("/proc/self/task").glob("*/children")
-    return {pid for task in tasks for pid in task.read_text().split()}
+    return set(children_of(os.getpid()))
 
 
 def test_a_locked_library_is_named_and_keeps_no_one_waiting(monkeypatch):

@@ -12,10 +12,9 @@ The rig is the factory's six RGB pars, but for `limiter` and `speed`, which use 
 from __future__ import annotations
 
 import argparse
-import csv
 import itertools
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -35,6 +34,7 @@ from appliance.hearing.music import Music
 from appliance.safety.guard import Guard
 from appliance.show.presets import preset_names
 from appliance.strobe import FlashRule, StrobeLevel
+from tools.training.clips import rows
 
 Floats = NDArray[np.float64]
 
@@ -97,8 +97,8 @@ def colours(args: argparse.Namespace) -> None:
     rng = np.random.default_rng(0)
     moved: dict[str, list[float]] = {"noise 30 dB down": [], "3% faster and higher": []}
     shares = []
-    for genre, rows in itertools.groupby(_clips(args), key=lambda row: row["genre"]):
-        for clip in itertools.islice(rows, args.each):
+    for genre, clips in itertools.groupby(_clips(args), key=lambda row: row["genre"]):
+        for clip in itertools.islice(clips, args.each):
             samples, rate_hz = _samples(args.folder / clip["file"])
             noise = rng.normal(0, samples.std() * 10 ** (NOISE_DB / 20), samples.shape)
             times = np.arange(0, len(samples) - 1, 1.03)
@@ -135,8 +135,7 @@ def speed(args: argparse.Namespace) -> None:
 
 
 def _clips(args: argparse.Namespace) -> list[dict[str, str]]:
-    with (args.folder / "clips.csv").open(encoding="utf-8") as table:
-        return [row for row in csv.DictReader(table) if row["split"] == args.split]
+    return rows(args.folder / "clips.csv", args.split)
 
 
 def _render(path: Path, preset: str, until_s: float = np.inf) -> Floats:
@@ -147,13 +146,9 @@ def _render(path: Path, preset: str, until_s: float = np.inf) -> Floats:
 
 
 def _samples(path: Path, seconds: float = 600) -> tuple[Samples, int]:
-    def blocks(source: FileSource) -> Iterator[Samples]:
-        while (block := source.read()) is not None:
-            yield block
-
     with FileSource(path) as source:
         most = round(seconds * source.rate_hz / block_frames(source.rate_hz))
-        return np.concatenate(list(itertools.islice(blocks(source), most))), source.rate_hz
+        return np.concatenate(list(itertools.islice(source, most))), source.rate_hz
 
 
 def _hear(samples: Samples, rate_hz: int) -> list[Music]:

@@ -59,14 +59,14 @@ def mel_edges_hz() -> NDArray[np.float64]:
     return edges
 
 
-def _window(rate_hz: float, size: int, newest_age: float = 0.5) -> NDArray[np.float64]:
+def taper(rate_hz: float, size: int, newest_age: float = 0.5) -> NDArray[np.float64]:
     age_s = (np.arange(size)[::-1] + newest_age) / rate_hz
     rise = np.clip((WINDOW_S - age_s) / (WINDOW_S - WINDOW_PEAK_S), 0, 1)
     window: NDArray[np.float64] = np.sin(np.pi / 2 * np.minimum(rise, age_s / WINDOW_PEAK_S)) ** 2
     return window / float(window.sum())
 
 
-def _filters(bins_hz: NDArray[np.float64], bin_width_hz: float) -> NDArray[np.float64]:
+def band_weights(bins_hz: NDArray[np.float64], bin_width_hz: float) -> NDArray[np.float64]:
     hz = bins_hz[:, None]
     edges = mel_edges_hz()
     rising = (hz - edges[:-2]) / (edges[1:-1] - edges[:-2])
@@ -123,11 +123,11 @@ class Analyser:
         self._spectrum = spectrum = LowSpectrum(
             size, HIGHEST_HZ / own_rate_hz, count=FRAMES_A_STEP, exact=True
         )
-        window = _window(own_rate_hz, size, len(taps) / 2 / thinned).astype(np.float32)
+        window = taper(own_rate_hz, size, len(taps) / 2 / thinned).astype(np.float32)
         self._tapers = np.tile(window, (FRAMES_A_STEP, 1))  # Broadcasting would take longer.
         bins_hz = spectrum.bins.astype(np.float64) * (own_rate_hz / size)
         sag = np.abs(np.exp(2j * np.pi / rate_hz * np.outer(bins_hz, range(len(taps)))) @ taps)
-        filters = _filters(bins_hz, own_rate_hz / size) * (spectrum.wanted / sag)[:, None]
+        filters = band_weights(bins_hz, own_rate_hz / size) * (spectrum.wanted / sag)[:, None]
         self._bank = _FilterBank(filters, bins_hz)
         spectrum.samples[:] = window
         self._offset_leak = spectrum.transform()[None].copy()

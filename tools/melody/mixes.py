@@ -11,8 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft, signal
 
-from appliance.hearing import frontend
-from appliance.hearing.frontend import FRAMES_A_SECOND, WINDOW_S, Floats
+from appliance.hearing.frontend import FRAMES_A_SECOND, WINDOW_S, Floats, band_weights, taper
 from appliance.hearing.melody.contour import FRAMES_A_POINT, POINT_S, WINDOW_LAG_S
 from appliance.hearing.melody.features import FRAMES_A_CALL
 from tools.melody.rendered import rendered
@@ -32,9 +31,9 @@ RESAMPLING_STEPS = 120
 VOICE_SHIFTS = (-4, 7)
 """In semitones."""
 
-_WINDOW = frontend._window(RATE_HZ, SIZE).astype(np.float32)
+_WINDOW = taper(RATE_HZ, SIZE).astype(np.float32)
 _BINS_HZ = np.arange(SIZE // 2 + 1, dtype=np.float64) / WINDOW_S
-_FILTERS = frontend._filters(_BINS_HZ, 1 / WINDOW_S).astype(np.float32)
+_FILTERS = band_weights(_BINS_HZ, 1 / WINDOW_S).astype(np.float32)
 
 
 @dataclass(frozen=True, slots=True)

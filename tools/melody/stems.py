@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import pickle
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from appliance.hearing.frontend import Floats
-from tools.training.clips import RATE_HZ, cache_folder, read_mono, rows
+from tools.training.clips import RATE_HZ, cache_folder, pickled, read_mono, rows
 
 LABELS_A_SECOND = 100
 SAMPLES_A_LABEL = RATE_HZ // LABELS_A_SECOND
@@ -32,11 +31,7 @@ class Stems:
 
 
 def cached_stems(name: str, make: Callable[[], Iterable[Stems]]) -> list[Stems]:
-    path = cache_folder("melody") / f"{name}.pickle"
-    if not path.exists():
-        path.write_bytes(pickle.dumps(list(make())))
-    stems: list[Stems] = pickle.loads(path.read_bytes())
-    return stems
+    return pickled(cache_folder("melody") / f"{name}.pickle", lambda: list(make()))
 
 
 def is_held_out(stems: Stems) -> bool:

@@ -13,7 +13,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from appliance.hearing.frontend import FRAME_SIZE, MEL, NOTES, SEMITONES, mel_edges_hz
+from appliance.hearing.frontend import NOTES, SEMITONES
 from appliance.hearing.melody.contour import (
     FRAMES_A_POINT,
     ODDS,
@@ -28,11 +28,11 @@ from appliance.hearing.melody.features import (
     PITCHES,
     TO_AXIS,
     Leveller,
-    hz_of,
 )
 from tools.melody.mixes import Mix, Mixer, labelled
 from tools.melody.network import MelodyNetwork, checkpoint
 from tools.melody.stems import equal_mix, is_held_out, sung
+from tools.training.augment import CENTRES_HZ
 from tools.training.optimiser import Optimiser
 
 BATCH = 4
@@ -43,14 +43,10 @@ OFFSET_WEIGHT, ONSET_WEIGHT = 2.0, 2.5
 EQ_KNOTS_HZ = (50, 150, 400, 1000, 2500, 7000)
 EQ_DB = 3.0
 
-_COLUMNS_HZ = np.ones(FRAME_SIZE)
-_COLUMNS_HZ[MEL] = mel_edges_hz()[1:-1]
-_COLUMNS_HZ[SEMITONES] = hz_of(48) * 2 ** (np.arange(NOTES) / 12)
-
 
 def _equalised(mix: Mix, rng: np.random.Generator) -> Mix:
     knots_db = rng.normal(0, EQ_DB, len(EQ_KNOTS_HZ))
-    gains = 10 ** (np.interp(np.log(_COLUMNS_HZ), np.log(EQ_KNOTS_HZ), knots_db) / 20)
+    gains = 10 ** (np.interp(np.log(CENTRES_HZ), np.log(EQ_KNOTS_HZ), knots_db) / 20)
     return replace(mix, frames=mix.frames * gains.astype(np.float32))
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from appliance.hearing.frontend import FRAME_SIZE, FRAMES_A_STEP, MEL, Floats, FrontEnd
 from tools.recognition.deck import UNTOUCHED, Deck, any_deck
-from tools.training.clips import RATE_HZ, Clip, cache_folder, read_mono, rows
+from tools.training.clips import RATE_HZ, Clip, cache_folder, pickled, read_mono, rows
 from tools.training.recordings import MODEL_LABELLED_SETS, gtzan_train, model_labelled
 
 QUERY_S = {"fit": 8.0, "tune": 8.0, "report": 6.3}
@@ -73,11 +72,7 @@ def _played(data: Path, name: str, rng: np.random.Generator, seconds: float, rat
 
 
 def _kept(name: str, make: Callable[[], list[Query]]) -> list[Query]:
-    path = cache_folder("recognition") / f"{name}.pickle"
-    if not path.exists():
-        path.write_bytes(pickle.dumps(make()))
-    found: list[Query] = pickle.loads(path.read_bytes())
-    return found
+    return pickled(cache_folder("recognition") / f"{name}.pickle", make)
 
 
 def queries(data: Path, share: str) -> list[Query]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,7 +14,7 @@ from appliance.hearing.frontend import Floats
 from appliance.library.track import Part, Study
 from tools.recognition.deck import any_deck
 from tools.recognition.material import heard
-from tools.training.clips import RATE_HZ, cache_folder, read_mono, rows
+from tools.training.clips import RATE_HZ, cache_folder, pickled, read_mono, rows
 from tools.training.dance import arrange
 
 DANCE_TRACKS = {"tune": 8, "report": 12}
@@ -121,21 +120,21 @@ def _set(record: Record, other: Floats, rng: np.random.Generator, *, straight: b
 
 def sets(data: Path, share: str) -> dict[str, list[Set]]:
     """The recordings are Debian's for tuning, and the `test` songs for the report."""
-    path = cache_folder("recognition") / f"sets-{share}.pickle"
-    if not path.exists():
-        rng = np.random.default_rng(list(share.encode()))
-        files = sorted(ROCK.glob("*/*/song.ogg"))[::3]
-        if share == "report":
-            files = [data / "songs" / row["file"] for row in rows(data / "songs/clips.csv")]
-        made: dict[str, list[Set]] = {"recordings": [], "dance": [], "drops": []}
-        for file in files:
-            record = _recording(file)
-            other = np.ascontiguousarray(record.samples[::-1])
-            made["recordings"] += [_set(record, other, rng, straight=False) for _ in range(2)]
-        for record in dance_records(rng, DANCE_TRACKS[share], None):
-            other = next(dance_records(rng, 1, record.study.bpm)).samples
-            made["dance"].append(_set(record, other, rng, straight=False))
-            made["drops"].append(_set(record, other, rng, straight=True))
-        path.write_bytes(pickle.dumps(made))
-    found: dict[str, list[Set]] = pickle.loads(path.read_bytes())
-    return found
+    return pickled(cache_folder("recognition") / f"sets-{share}.pickle", lambda: _made(data, share))
+
+
+def _made(data: Path, share: str) -> dict[str, list[Set]]:
+    rng = np.random.default_rng(list(share.encode()))
+    files = sorted(ROCK.glob("*/*/song.ogg"))[::3]
+    if share == "report":
+        files = [data / "songs" / row["file"] for row in rows(data / "songs/clips.csv")]
+    made: dict[str, list[Set]] = {"recordings": [], "dance": [], "drops": []}
+    for file in files:
+        record = _recording(file)
+        other = np.ascontiguousarray(record.samples[::-1])
+        made["recordings"] += [_set(record, other, rng, straight=False) for _ in range(2)]
+    for record in dance_records(rng, DANCE_TRACKS[share], None):
+        other = next(dance_records(rng, 1, record.study.bpm)).samples
+        made["dance"].append(_set(record, other, rng, straight=False))
+        made["drops"].append(_set(record, other, rng, straight=True))
+    return made

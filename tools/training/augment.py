@@ -19,10 +19,10 @@ from appliance.hearing.frontend import (
 )
 from tools.training.clips import Clip
 
-_CENTRES_HZ = np.full(FRAME_SIZE, 1000.0)
-_CENTRES_HZ[MEL] = mel_edges_hz()[1:-1]
-_CENTRES_HZ[SEMITONES] = 440 * 2 ** ((LOWEST_NOTE + np.arange(NOTES) - 69) / 12)
-OCTAVES = np.log2(_CENTRES_HZ / 50).astype(np.float32)
+CENTRES_HZ = np.full(FRAME_SIZE, 1000.0)
+CENTRES_HZ[MEL] = mel_edges_hz()[1:-1]
+CENTRES_HZ[SEMITONES] = 440 * 2 ** ((LOWEST_NOTE + np.arange(NOTES) - 69) / 12)
+OCTAVES = np.log2(CENTRES_HZ / 50).astype(np.float32)
 
 
 def level(frames: Floats) -> float:
@@ -32,7 +32,7 @@ def level(frames: Floats) -> float:
 def pitch_shifted(frames: Floats, semitones: int) -> Floats:
     """Each mel band takes the nearest one's value, and the edges repeat."""
     sources = np.arange(FRAME_SIZE)
-    mel_hz = _CENTRES_HZ[MEL]
+    mel_hz = CENTRES_HZ[MEL]
     sources[MEL] = np.rint(np.interp(mel_hz / 2 ** (semitones / 12), mel_hz, np.arange(MEL_BANDS)))
     sources[SEMITONES] = np.clip(sources[SEMITONES] - semitones, MEL_BANDS, SEMITONES.stop - 1)
     return frames.take(sources, axis=1)
@@ -41,7 +41,7 @@ def pitch_shifted(frames: Floats, semitones: int) -> Floats:
 def equalised(frames: Floats, rng: np.random.Generator, spread_db: float = 4.5) -> Floats:
     gains_db = np.interp(OCTAVES, np.linspace(0, 7.3, 8), rng.normal(0, spread_db, 8))
     if rng.random() < 0.06:  # A low sample rate.
-        gains_db[rng.choice([4000, 5500]) < _CENTRES_HZ] -= 70
+        gains_db[rng.choice([4000, 5500]) < CENTRES_HZ] -= 70
     return frames * np.asarray(10 ** (gains_db / 20), np.float32)
 
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import soundfile
@@ -23,6 +24,8 @@ DENSE_FRAMES_A_SECOND = 100
 """Twice the live rate, so that picking frames can stretch the tempo."""
 STORED_SCALE = 1000.0
 """Lifts quiet bands into the range in which float16 is precise."""
+
+Made = TypeVar("Made")
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +51,16 @@ def cache_folder(*parts: str) -> Path:
     folder = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "beatbeam", *parts)
     folder.mkdir(parents=True, exist_ok=True)
     return folder
+
+
+def pickled(path: Path, make: Callable[[], Made]) -> Made:
+    """What `make` gives, made on first use and read from that file from then on."""
+    if not path.exists():
+        draft = path.with_suffix(".new")
+        draft.write_bytes(pickle.dumps(make()))
+        draft.replace(path)
+    made: Made = pickle.loads(path.read_bytes())
+    return made
 
 
 def rows(table: Path, split: str | None = None) -> list[dict[str, str]]:

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import math
 import os
 import pickle
 import select
@@ -45,9 +46,14 @@ class Helper:
         niceness: int = NICENESS,
         environment: Mapping[str, str] | None = None,
         farewell_s: float = 0.0,
+        hung_s: float = math.inf,
     ) -> None:
-        """With a `farewell_s`, it is sent SIGTERM that long before it is killed."""
+        """With a `farewell_s`, it is sent SIGTERM that long before it is killed.
+
+        With a `hung_s` it must report more often than that, or it is replaced.
+        """
         self._farewell_s = farewell_s
+        self._hung_s = hung_s
         self.pid: int | None = None
         self._name = name
         self._module = module
@@ -117,14 +123,17 @@ class Helper:
             finally:
                 self.pid = None
                 process.kill()
+        if last_words is None:
+            return "it hung"
         if process.returncode < 0:
             return f"signal {-process.returncode}, {signal.strsignal(-process.returncode)}"
         return last_words or f"exit code {process.returncode}"
 
-    def _follow(self, settings: object, reports: IO[bytes], errors: IO[bytes]) -> str:
-        """Until the process ends or is no longer wanted. Gives its last line of errors."""
+    def _follow(self, settings: object, reports: IO[bytes], errors: IO[bytes]) -> str | None:
+        """Until it ends or is no longer wanted. Gives its last line of errors, or None if hung."""
         unread = {reports: b"", errors: b""}
         open_pipes, steady_s = [reports, errors], time.monotonic() + STEADY_S
+        heard_s = time.monotonic()
         while open_pipes and self._holds(settings, 0.02):
             for pipe in select.select(open_pipes, [], [], LOOK_S)[0]:
                 more = os.read(pipe.fileno(), _KEPT_BYTES)
@@ -133,8 +142,11 @@ class Helper:
                     open_pipes.remove(pipe)
             *lines, unread[reports] = unread[reports].split(b"\n")
             for line in lines[-1:]:
+                heard_s = time.monotonic()
                 with contextlib.suppress(ValueError, TypeError):
                     self._take(*json.loads(line))
+            if time.monotonic() - heard_s > self._hung_s:
+                return None
             if time.monotonic() > steady_s:
                 self._notices.problem(f"{self._name} process", None)
         return unread[errors].decode(errors="replace").strip().rpartition("\n")[2][:200]

@@ -19,6 +19,8 @@ from appliance.remote.protocol import Message, Request
 
 RETRY_S = 2.0
 BACKLOG = 64
+HUNG_S = 20.0
+"""Longer than a slow and busy board takes to start the server."""
 
 
 class WebHelper(Helper):
@@ -39,6 +41,7 @@ class WebHelper(Helper):
             lambda: serving if (serving := wanted()).web.enabled else None,
             notices,
             environment=environment,
+            hung_s=HUNG_S,
         )
 
     def _holds(self, settings: object, wait_s: float = 0.0) -> bool:

@@ -21,6 +21,8 @@ PARTS = [
 ]
 """Each adds its routes and kinds of message. None imports numpy until it is used."""
 IDLE_S = 20.0
+PULSE_S = 2.0
+"""The box replaces a server that has stopped reporting."""
 
 
 def make_site(serving: Serving, port: int) -> Site:
@@ -36,7 +38,9 @@ async def serve(serving: Serving, listener: socket.socket) -> None:
     runner = web.AppRunner(site.app, access_log=None, keepalive_timeout=IDLE_S)
     await runner.setup()
     await door.open(runner, listener)
-    await asyncio.Event().wait()
+    while True:
+        helper.report()
+        await asyncio.sleep(PULSE_S)
 
 
 def main(descriptor: str) -> None:

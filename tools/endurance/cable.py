@@ -54,4 +54,5 @@ def unbunched(read_s: Times) -> Times:
     heap, each left a period before the next. A real pause leaves no heap, and stays.
     """
     grid_s = np.arange(len(read_s)) * PERIOD_S
-    return np.minimum.accumulate((read_s - grid_s)[::-1])[::-1] + grid_s
+    sent_s: Times = np.minimum.accumulate((read_s - grid_s)[::-1])[::-1] + grid_s
+    return sent_s

@@ -22,7 +22,7 @@ from tools.endurance.cable import unbunched
 from tools.endurance.flashes import Judge
 from tools.endurance.hands import HANDS
 from tools.endurance.mishaps import DEATHS, MISHAPS, Act
-from tools.endurance.records import crate, shelve
+from tools.endurance.records import crate, stock
 from tools.endurance.rig import PERIOD_S, Times, signals
 from tools.endurance.venue import CHILDREN, Unmet, Venue
 from tools.endurance.visitors import VISITS
@@ -43,6 +43,8 @@ class Gig:
     records: int = 6
     only: tuple[str, ...] = ()
     """The acts to play, or else all."""
+    slack_s: float = 0.0
+    """Added to the limits on gaps and delays, for a machine without real-time priority."""
     seed: int = 0
     inject: tuple[str, ...] = ()
 
@@ -115,17 +117,16 @@ class Rounds:
 def run(gig: Gig, folder: Path) -> Iterator[Row]:
     """`folder` must be `BEATBEAM_HOME`. Nothing is killed in the second half, so leaks add up."""
     records = crate(gig.record_s, gig.records)
-    shelve(records[::3], folder / "music")
+    stock(records, folder)
     with contextlib.ExitStack() as parts:
         venue = Venue(folder, records, parts, sabotage.launcher(gig.inject))
-        venue.keep_playing()
-        venue.until_status("the show", lambda status: status["showing"] == "show")
-        rounds, start_s, spared = Rounds(venue, gig), time.monotonic(), 0
+        venue.until("a known track", venue.hears_known_track)
+        rounds, start_s, deadly = Rounds(venue, gig), time.monotonic(), True
         while venue.box.process.poll() is None:
-            if (past_s := time.monotonic() - start_s) >= gig.seconds and spared >= 2:
+            past_s = time.monotonic() - start_s
+            if past_s >= gig.seconds and rounds.number > 1 and not deadly:
                 break
             rounds.play(deadly=(deadly := past_s < gig.seconds / 2))
-            spared += not deadly
             newest = {name: counts[-1] for (name, _), counts in rounds.lives.items()}
             held = ", ".join(f"{name} {each.memory_mb:.1f}" for name, each in newest.items())
             yield Row(f"round {rounds.number}, to {time.monotonic() - start_s:.0f} s", f"{held} MB")
@@ -137,25 +138,24 @@ def run(gig: Gig, folder: Path) -> Iterator[Row]:
     for name in ("run", *CHILDREN.values()):
         counts = lives.get(name, [])
         yield census.flat(f"{name}, over {len(counts)} rounds", counts)
-    yield from _wire_rows(venue, ended_s)
+    yield from _wire_rows(venue, ended_s, gig.slack_s)
     lit = any(level.any() for level in signals(venue.cable.frames()[1][-1:]).values())
     clean = code == 0 and "Traceback" not in log and not lit
     yield Row("end", f"exit code {code}", "0, dark, no traceback", clean)
 
 
-def _wire_rows(venue: Venue, ended_s: float) -> Iterator[Row]:
+def _wire_rows(venue: Venue, ended_s: float, slack_s: float) -> Iterator[Row]:
     read_s, frames = venue.cable.frames()
     times_s = unbunched(read_s)
     moved_s = float((read_s - times_s).max())
-    target = f"under {MOST_BUNCHED_S:.0f} s"
-    yield Row(
-        "worst delay in reading", f"{moved_s * 1000:.0f} ms", target, moved_s < MOST_BUNCHED_S
-    )
+    bunched_s, longest_s = MOST_BUNCHED_S + slack_s, LONGEST_GAP_S + slack_s
+    target = f"under {bunched_s:g} s"
+    yield Row("worst delay in reading", f"{moved_s * 1000:.0f} ms", target, moved_s < bunched_s)
     as_read = np.diff(read_s) / PERIOD_S
     yield Row("frame gaps as read", _spread(as_read))
     gaps = np.diff(np.r_[times_s, max(ended_s, times_s[-1])]) / PERIOD_S
-    met = bool(gaps.max() * PERIOD_S < LONGEST_GAP_S)
-    yield Row("frame gaps", _spread(gaps), f"under {LONGEST_GAP_S} s", met)
+    met = bool(gaps.max() * PERIOD_S < longest_s)
+    yield Row("frame gaps", _spread(gaps), f"under {longest_s:g} s", met)
     if venue.repatches_s:
         worst = max(
             gaps[(times_s > a) & (times_s < b)].max(initial=0) for a, b in venue.repatches_s

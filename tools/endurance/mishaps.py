@@ -95,7 +95,7 @@ DEATHS: dict[str, Act] = {
     f"{name} {word}": partial(_struck, name, how)
     for word, how, names in (
         ("killed", signal.SIGKILL, ("analysis", "display", "web", "library")),
-        ("hung", signal.SIGSTOP, ("analysis", "display")),
+        ("hung", signal.SIGSTOP, ("analysis", "display", "web")),
     )
     for name in names
 }

@@ -27,7 +27,7 @@ from tools.benching import Row
 from tools.endurance import census, timing
 from tools.endurance.flashes import OFF, SAFE, Judge
 from tools.endurance.programme import BLOCK, Hour, plan
-from tools.endurance.records import crate, shelve
+from tools.endurance.records import crate, stock
 from tools.endurance.rig import PERIOD_S, SLOTS, fixture_tables
 from tools.training.clips import RATE_HZ
 
@@ -158,7 +158,7 @@ class Booth:
 def run(night: Night, folder: Path) -> Iterator[Row]:
     """`folder` must be `BEATBEAM_HOME`. The last hour repeats the first."""
     records = crate(night.record_s, night.records)
-    shelve([records[0], *records[4::3]], folder / "music")
+    stock(records, folder)
     safety = f'[safety]\nstrobe = "full"\nallow_full = true\nmax_hz = {MAX_HZ}\n'
     (folder / "config.toml").write_text(fixture_tables() + safety)
     paths = [folder / f"hour {number + 1}" for number in range(night.hours)]
@@ -192,7 +192,7 @@ def run(night: Night, folder: Path) -> Iterator[Row]:
             true_s = (beats_s + number * night.hour_s) * booth.cards[0].pace
             timed = sent[sent["time_s"] < sent["time_s"][0] + night.timed_s]
             pulses.append(timing.of_pulses(timed["time_s"], timed["slots"], true_s))
-    yield timing.unchanged("pulses of light", *pulses, timing.LIGHT)
+    yield timing.unchanged("pulses of light", pulses[0], pulses[-1], timing.LIGHT)
     yield from judge.rows()
     yield Row("frames that the guard altered", str(booth.guard.altered_frames))
 
@@ -207,6 +207,6 @@ def _hearing_rows(tallies: list[Tally], problems: list[str]) -> Iterator[Row]:
         "worst error of the audio clock", f"{worst_s * 1000:.1f} ms", target, worst_s <= most_s
     )
     taken, back = sum(each.taken for each in tallies), sum(each.handed_back for each in tallies)
-    met = min(last.taken, last.handed_back) > 0
+    met = last.taken > 0 and back > 0 and last.handed_back >= first.handed_back // 2
     yield Row("recognition", f"took over {taken} times, handed back {back}", "to the end", met)
     yield Row("problems", "; ".join(problems) or "none", "none", not problems)

@@ -10,6 +10,7 @@ import numpy as np
 import soundfile
 
 from appliance.demo.music import SONG, synthesise
+from appliance.library.schema import default_path
 from tests.box.running import BEATBEAM, ROOT
 from tools.beat.mixes import Mix, house, recording, varispeed
 from tools.training.clips import RATE_HZ
@@ -32,6 +33,12 @@ def crate(seconds: float, size: int) -> list[Mix]:
             fader_s = [0.0, seconds / 3, 2 * seconds / 3]
             records.append(varispeed(house(bpm, bars, number), fader_s, [1.0, 1.06, 0.95]))
     return records
+
+
+def stock(records: Sequence[Mix], home: Path) -> None:
+    """The first record and every third from the fifth on, unless there is a library already."""
+    if not default_path().exists():
+        shelve([records[0], *records[4::3]], home / "music")
 
 
 def dance(seconds: float, bpm: float, seed: int) -> Mix:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 import os
 import sys
 import threading
@@ -34,19 +35,21 @@ def _each_frame(harm: Callable[[int, Slots], object]) -> Any:
 
 
 def _leak(number: int, _: Slots) -> None:
-    _kept.append([b"x" * (1000 + count) for count in range(32)])
-    if number % 40 == 0:
-        _kept.append(open(os.devnull))  # noqa: SIM115
-        threading.Thread(target=threading.Event().wait, daemon=True).start()
+    """Ever more seldom, so that it shows in seconds and a whole night survives it."""
+    if (root := math.isqrt(number)) ** 2 == number:
+        _kept.append([bytes(40) for _ in range(4096)])
+        if root % 2:
+            _kept.append(open(os.devnull))  # noqa: SIM115
+            threading.Thread(target=threading.Event().wait, daemon=True).start()
 
 
 def _flash(number: int, slots: Slots) -> None:
-    if 100 <= number % 400 < 128:  # Seven swings, or so.
+    if 80 <= number % 400 < 112:
         slots[0, 0] = 255 * (number // 4 % 2)
 
 
 def _stall(number: int, _: Slots) -> None:
-    if number % 200 == 0:
+    if number % 400 == 60:
         time.sleep(0.7)
 
 

@@ -64,6 +64,10 @@ class Venue:
         if self._player is None or self._player.poll() is not None:
             self._player = self.card.play(self._sound, RATE_HZ, latency_ms=500)
 
+    def hears_known_track(self) -> bool:
+        self.keep_playing()
+        return ask("status")["track"] is not None
+
     def children(self) -> dict[int, str]:
         """And their children, by process id. One that is dead, or none of the four, is a stray."""
         parents = {}

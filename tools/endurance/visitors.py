@@ -8,7 +8,7 @@ import json
 import socket
 import struct
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from http.client import HTTPConnection, HTTPException
 from random import Random
@@ -38,7 +38,7 @@ def pages_opened(port: int, _: Random) -> bool:
 
 def remote_used(port: int, rng: Random) -> bool:
     choices = ask("choices")
-    messages: list[dict[str, object]] = [
+    messages: list[Mapping[str, object]] = [
         *({"kind": kind} for kind in ("clock", "choices", "rig", "tracks", "visuals")),
         {"kind": "identify", "fixture": f"light {rng.randint(1, 5)}", "seconds": 0.3},
         {"kind": "set", "key": "cue", "value": rng.choice(choices["cues"])},

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import zlib
+from collections.abc import Iterator
 from importlib import import_module, resources
 from pathlib import Path
 from typing import Any
@@ -34,6 +36,18 @@ def sealed(flatbuffer: bytes) -> bytes:
     return flatbuffer + zlib.crc32(flatbuffer).to_bytes(4, "little")
 
 
+@contextlib.contextmanager
+def loading(path: Path) -> Iterator[None]:
+    """Turns whatever is wrong with the model's file or the runtime into a `ModelError`."""
+    try:
+        yield
+    except OSError as error:
+        raise ModelError(f"model {path.name} cannot be read: {error.strerror}") from error
+    except (ImportError, ValueError, RuntimeError) as error:
+        reason = " ".join(str(error).split())
+        raise ModelError(f"model {path.name} cannot be loaded: {reason}") from error
+
+
 def load_interpreter(path: Path) -> Any:
     content = path.read_bytes()
     if len(content) <= 4 or sealed(content[:-4]) != content:
@@ -57,16 +71,11 @@ class StreamingModel:
     """
 
     def __init__(self, path: Path, *, inputs: int, outputs: int) -> None:
-        try:
+        with loading(path):
             interpreter = load_interpreter(path)
             features, state = _by_size(interpreter.get_input_details(), inputs)
             result, next_state = _by_size(interpreter.get_output_details(), outputs)
             buffers = _buffers(interpreter, [features, state, result, next_state])
-        except OSError as error:
-            raise ModelError(f"model {path.name} cannot be read: {error.strerror}") from error
-        except (ImportError, ValueError, RuntimeError) as error:
-            reason = " ".join(str(error).split())
-            raise ModelError(f"model {path.name} cannot be loaded: {reason}") from error
         self._invoke = interpreter.invoke
         self._features, self._state, self._result, self._next_state = buffers
         scale, zero = features["quantization"]

@@ -40,7 +40,7 @@ def features_of(frames: Floats) -> Floats:
     return np.stack([features.process(frames[:, at : at + FRAMES_A_STEP]) for at in starts], 1)
 
 
-def _places(positions: np.ndarray) -> Floats:
+def bar_places(positions: np.ndarray) -> Floats:
     """A bar of two beats may be either half of a bar of four. Other metres teach nothing."""
     places = np.zeros((len(positions), len(BAR_PLACES)), np.float32)
     metre = int(positions.max(initial=0))
@@ -94,7 +94,7 @@ class Material:
             lengths = np.array([clip.seconds - 4 for clip in clips])
             chances.append(share * lengths / lengths.sum())
         self._chances = np.concatenate(chances) / sum(share for share, _ in sets)
-        self._places = [_places(clip.bar_positions) for clip in self._clips]
+        self._places = [bar_places(clip.bar_positions) for clip in self._clips]
 
     def batch(self, size: int, steps: int) -> tuple[Floats, Targets]:
         frames, targets = zip(*(self._sequence(steps) for _ in range(size)), strict=True)
@@ -124,7 +124,7 @@ class Material:
         places = self._places[index]
         if clip.seconds < SHORT_S and clip.bar_trust > LEAST_TRUST and rng.random() < 0.7:
             clip = _looped(clip)
-            places = _places(clip.bar_positions)
+            places = bar_places(clip.bar_positions)
         speed = float(np.exp(np.clip(rng.normal(0, 0.1), -0.22, 0.22)))
         steps = min(most_steps, int((clip.seconds - 0.05) / 1.04 / speed / STEP_S))
         speeds = np.full(steps * FRAMES_A_STEP, speed)

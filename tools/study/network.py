@@ -92,6 +92,8 @@ def export(network: Network, features: np.ndarray, path: Path) -> None:
     """`features` is a long table of training material, which sets the ranges."""
     import tensorflow as tf  # It takes long to load, and only this needs it.
 
+    from tools.training.export import converted
+
     def layer(values: Any, weight: Tensor, bias: Tensor, dilation: int = 1) -> Any:
         kernel = weight.detach().numpy().T.reshape(1, -1, values.shape[-1], len(bias))
         convolved = tf.nn.conv2d(values, kernel, 1, "SAME", dilations=[1, dilation])
@@ -111,15 +113,6 @@ def export(network: Network, features: np.ndarray, path: Path) -> None:
             yield [features[None, None, start : start + WINDOW].astype(np.float32)]
 
     network.eval()
-    module = tf.Module()
     shape = tf.TensorSpec([1, 1, WINDOW, features.shape[1]], name="features")
-    module.run = tf.function(run, input_signature=[shape], autograph=False)
-    converter = tf.lite.TFLiteConverter.from_concrete_functions(
-        [module.run.get_concrete_function()], module
-    )
-    converter.optimizations = [tf.lite.Optimize.DEFAULT]
-    converter.representative_dataset = calibration
-    converter.target_spec.supported_ops = [tf.lite.OpsSet.TFLITE_BUILTINS_INT8]
-    converter.inference_input_type = converter.inference_output_type = tf.int8
-    path.write_bytes(sealed(converter.convert()))
+    path.write_bytes(sealed(converted(run, [shape], calibration)))
     print(f"{path.name}: {path.stat().st_size} bytes")

@@ -26,7 +26,7 @@ from appliance.library.study.metre import (
     VERDICTS,
 )
 from appliance.library.study.sound import Sound, Times, sound_of
-from tools.beat.batches import LEAST_TRUST, _places
+from tools.beat.batches import LEAST_TRUST, bar_places
 from tools.form.pieces import live_frames
 from tools.form.scored import dance_form
 from tools.study.music import pop909, validates
@@ -90,7 +90,7 @@ def _lesson(example: Example, sound: Sound, verdict: int, rng: np.random.Generat
     times_s += rng.normal(0.004, 0.008) + rng.normal(0, 0.003, len(times_s))
     targets = np.zeros((len(counts), OUTPUTS), np.float32)
     targets[:, VERDICTS.start + verdict] = example.beat_weight
-    places = _places(example.positions)[counts.astype(int)] * example.bar_weight
+    places = bar_places(example.positions)[counts.astype(int)] * example.bar_weight
     if verdict == RIGHT:
         targets[:, PLACES] = places
     elif stride == 0.5:  # Counted double, each half of a bar of four passes for a bar.

@@ -6,8 +6,6 @@ It needs the metre model, which finds the bars of the songs that have no labels.
 from __future__ import annotations
 
 import argparse
-import pickle
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -32,7 +30,7 @@ from tools.study.align import aligned
 from tools.study.music import PopSong, pop909, validates
 from tools.study.network import Network, end_to_end, export, set_loss, windows
 from tools.training import augment, recordings
-from tools.training.clips import cache_folder
+from tools.training.clips import cache_folder, pickled
 from tools.training.optimiser import Optimiser
 
 WIDTH, DILATIONS = 48, (1, 2, 4, 8, 4)
@@ -138,12 +136,7 @@ def _made(kind: str, data: Path) -> list[tuple[str, np.ndarray]]:
 
 
 def lessons_of(kind: str, data: Path) -> list[tuple[str, np.ndarray]]:
-    path = cache_folder("study") / f"sections-{kind}.pickle"
-    if not path.exists():
-        path.write_bytes(pickle.dumps(_made(kind, data)))
-        print(f"{kind}: {time.process_time():.0f} CPU-s", flush=True)
-    lessons: list[tuple[str, np.ndarray]] = pickle.loads(path.read_bytes())
-    return lessons
+    return pickled(cache_folder("study") / f"sections-{kind}.pickle", lambda: _made(kind, data))
 
 
 def tables_of(lessons: Lessons, *, everything: bool) -> dict[str, np.ndarray]:

@@ -84,14 +84,8 @@ class _OneStep:
         return tf.reshape(outputs, [1, -1]), tf.concat(kept, 3)
 
 
-def to_int8(
-    step: Callable[[Any, Any], Any], features: int, state: int, calibration: Callable[[], Any]
-) -> bytes:
-    """A model file for `StreamingModel`, from a function of features and state of those sizes."""
-    inputs = [
-        tf.TensorSpec([1, features], name="features"),
-        tf.TensorSpec([1, 1, 1, state], name="state"),
-    ]
+def converted(step: Callable[..., Any], inputs: list[Any], calibration: Callable[[], Any]) -> bytes:
+    """The function as a flatbuffer in which every tensor is int8."""
     module = tf.Module()
     module.step = tf.function(step, input_signature=inputs, autograph=False)
     converter = tf.lite.TFLiteConverter.from_concrete_functions(
@@ -101,7 +95,18 @@ def to_int8(
     converter.representative_dataset = calibration
     converter.target_spec.supported_ops = [tf.lite.OpsSet.TFLITE_BUILTINS_INT8]
     converter.inference_input_type = converter.inference_output_type = tf.int8
-    return sealed(without_rescaling(converter.convert()))
+    return bytes(converter.convert())
+
+
+def to_int8(
+    step: Callable[[Any, Any], Any], features: int, state: int, calibration: Callable[[], Any]
+) -> bytes:
+    """A model file for `StreamingModel`, from a function of features and state of those sizes."""
+    inputs = [
+        tf.TensorSpec([1, features], name="features"),
+        tf.TensorSpec([1, 1, 1, state], name="state"),
+    ]
+    return sealed(without_rescaling(converted(step, inputs, calibration)))
 
 
 def export(network: Network, features: Floats, path: Path) -> None:

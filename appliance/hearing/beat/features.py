@@ -43,7 +43,8 @@ FEATURES = FRAMES_A_STEP * FRAME_FEATURES + RHYTHM_LAGS + HARMONY_LAGS
 _Dot = Callable[[Floats, Floats, Floats], object]
 
 
-def _blur(size: int, reach: int) -> Floats:
+def blur(size: int, reach: int) -> Floats:
+    """The matrix that gives each band the mean of those within `reach` of it."""
     near = np.abs(np.subtract.outer(np.arange(size), np.arange(size))) <= reach
     weights: Floats = (near / near.sum(axis=0)).astype(np.float32)
     return weights
@@ -51,9 +52,9 @@ def _blur(size: int, reach: int) -> Floats:
 
 # Half of each band's reference is its own neighbourhood, which undoes EQ and hum; the other half
 # is the whole spectrum, which keeps an empty band from being turned up.
-_REFERENCE = ((_blur(MEL_BANDS, 1) + _blur(MEL_BANDS, MEL_BANDS)) / 8).T.copy()
+_REFERENCE = ((blur(MEL_BANDS, 1) + blur(MEL_BANDS, MEL_BANDS)) / 8).T.copy()
 _NOTES_REFERENCE = 16
-_PEAKS = (np.eye(NOTES, dtype=np.float32) - _blur(NOTES, 2)).T.copy()
+_PEAKS = (np.eye(NOTES, dtype=np.float32) - blur(NOTES, 2)).T.copy()
 _CHROMA = np.hstack([np.eye(12) / 2, np.tile(np.eye(12) - 1 / 12, NOTES // 12)]).astype(np.float32)
 """From the last chroma and the notes' peaks to the next."""
 _LEAST_CHROMA = 0.1

@@ -99,9 +99,8 @@ def _tracked(votes: Votes, sound: Sound) -> Times:
     heard = np.flatnonzero(sound.levels.max(axis=1) > SILENT)
     if len(rows) < 2 or not len(heard):
         return np.zeros(0)
-    rows = np.append(
-        2 * rows[0] - rows[1], rows
-    )  # One on the first sample may fall just before it.
+    # A beat on the first sample may fall just before it.
+    rows = np.append(2 * rows[0] - rows[1], rows)
     rows = rows[(rows >= heard[0] - 3) & (rows <= heard[-1] - 4)]
     beats_s: Times = rows / FRAMES_A_SECOND + DELAY_S
     return beats_s

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from appliance.hearing.frontend import Floats
-from appliance.hearing.model import ModelError, load_interpreter
+from appliance.hearing.model import load_interpreter, loading
 
 WINDOW = 192
 MARGIN = 32
@@ -16,18 +16,13 @@ MARGIN = 32
 
 class WindowModel:
     def __init__(self, path: Path, *, inputs: int, outputs: int) -> None:
-        try:
+        with loading(path):
             self._interpreter = load_interpreter(path)
             (self._input,) = self._interpreter.get_input_details()
             (self._output,) = self._interpreter.get_output_details()
             for tensor, width in ((self._input, inputs), (self._output, outputs)):
                 if tensor["shape"].tolist() != [1, 1, WINDOW, width] or tensor["dtype"] != np.int8:
                     raise ValueError("it is not the model that this version needs")
-        except OSError as error:
-            raise ModelError(f"model {path.name} cannot be read: {error.strerror}") from error
-        except (ImportError, ValueError, RuntimeError) as error:
-            reason = " ".join(str(error).split())
-            raise ModelError(f"model {path.name} cannot be loaded: {reason}") from error
 
     def process(self, features: Floats) -> Floats:
         """A row for each row. Beyond either end the model is shown zeros."""

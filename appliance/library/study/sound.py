@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance.hearing.beat.features import blur
 from appliance.hearing.frontend import FRAMES_A_SECOND, MEL, MEL_BANDS, NOTES, SEMITONES, Floats
 
 Times = NDArray[np.float64]
@@ -26,16 +27,10 @@ def _groups(edges: tuple[int, ...], size: int) -> Floats:
     return means
 
 
-def _blur(size: int, reach: int) -> Floats:
-    near = np.abs(np.subtract.outer(np.arange(size), np.arange(size))) <= reach
-    means: Floats = (near / near.sum(axis=0)).astype(np.float32)
-    return means
-
-
 _LEVELS, _ATTACKS = _groups(LEVEL_EDGES, MEL_BANDS), _groups(ATTACK_EDGES, MEL_BANDS)
 _REGISTERS = _groups((0, 20), NOTES)
-_REFERENCE = (3 * _blur(MEL_BANDS, 1) + _blur(MEL_BANDS, MEL_BANDS)) / 16
-_PEAKS = np.eye(NOTES, dtype=np.float32) - _blur(NOTES, 2)
+_REFERENCE = (3 * blur(MEL_BANDS, 1) + blur(MEL_BANDS, MEL_BANDS)) / 16
+_PEAKS = np.eye(NOTES, dtype=np.float32) - blur(NOTES, 2)
 
 
 @dataclass(frozen=True, slots=True)

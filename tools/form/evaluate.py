@@ -28,7 +28,7 @@ from tools.form.scores import (
 )
 from tools.training.clips import RATE_HZ, read_mono, rows
 
-DANCE_TRACKS, POP_SONGS, MIX_CLIPS = 24, 14, 100
+DANCE_TRACKS, POP_SONGS, MIX_CLIPS = 24, 30, 100
 WINDOWS_S = (0.5, 3.0)
 NOVELTY_SETTINGS = tuple(product((0.3, 1.0, 2.0), (1.5, 2.0, 2.5, 3.0)))
 """The baseline is given whichever of these does best on the very songs that are scored."""

@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from appliance.hearing.form.features import FEATURES, FRAMES_A_TICK, TICK_S, FormFeatures
-from appliance.hearing.frontend import FRAME_SIZE, FRAMES_A_SECOND, Floats
+from appliance.hearing.form.features import FEATURE_RANGE, FEATURES, FormFeatures
+from appliance.hearing.form.summary import FRAMES_A_TICK, TICK_S
+from appliance.hearing.frontend import FRAME_SIZE, FRAMES_A_SECOND, MEL, Floats
 from tools.form import targets as aims
 from tools.form.pieces import Part, Piece, cached, levelled, live_frames
 from tools.form.remix import loopable, looped, remixed
@@ -27,6 +28,8 @@ Lesson = tuple[Floats, Floats]
 """Frames, in whole ticks, and the ticks' targets."""
 
 SIDE_BY_SIDE = 24
+SILENT = 0.005
+"""Of a piece's mean level. The box does not listen for form before the music begins."""
 VALIDATION_SHARE = 8
 """One artist, song or arrangement in so many is kept for validation."""
 
@@ -48,15 +51,12 @@ def features_of(frames: list[Floats]) -> list[NDArray[np.float16]]:
     features = FormFeatures(len(frames))
     table = np.empty((len(frames), len(stacked), FEATURES), np.float16)
     for index, tick in enumerate(stacked):
-        table[:, index] = np.clip(features.process(tick), -4, 4)
+        table[:, index] = features.process(tick).clip(*FEATURE_RANGE)
     return [row[:count] for row, count in zip(table, ticks, strict=True)]
 
 
 class Material:
-    def __init__(
-        self, data: Path, seed: int, *, validation: bool = False, steady: float = 0
-    ) -> None:
-        self._steady = steady
+    def __init__(self, data: Path, seed: int, *, validation: bool = False) -> None:
         self.rng = np.random.default_rng(seed)
 
         def ours(pieces: list[Piece]) -> list[Piece]:
@@ -84,9 +84,14 @@ class Material:
 
     def kinds(self) -> dict[Callable[[], Lesson], float]:
         """Each kind of lesson, and its share of the time."""
-        kinds = {self.mix: 0.3, self.song: 0.27, self.remix: 0.2, self.dance: 0.15, self.pop: 0.08}
-        scaled = {kind: share * (1 - self._steady) for kind, share in kinds.items()}
-        return {**scaled, self.steady: self._steady}
+        return {
+            self.mix: 0.24,
+            self.song: 0.22,
+            self.pop: 0.18,
+            self.dance: 0.15,
+            self.remix: 0.11,
+            self.steady: 0.10,
+        }
 
     def course(self, hours: float) -> tuple[NDArray[np.float16], Floats, NDArray[np.intp]]:
         """The features and targets of many lessons end to end, and the tick that starts each."""
@@ -119,10 +124,10 @@ class Material:
         return lesson
 
     def song(self) -> Lesson:
-        """Up to two minutes of a whole song, at times with a jump to another part of it."""
+        """Up to three minutes of a whole song, at times with a jump to another part of it."""
         song = self._stretched(self.songs[self.rng.integers(len(self.songs))])
         whole = self._lesson(song, exact=False)
-        lesson = self._excerpt(whole, 70, 120, from_start=0.55)
+        lesson = self._excerpt(whole, 70, 180, from_start=0.65)
         if self.rng.random() < 0.35:
             later = self._excerpt(whole, 8, 20)
             head = self._excerpt(lesson, 15, 100, from_start=1)
@@ -137,7 +142,7 @@ class Material:
     def steady(self) -> Lesson:
         """A loop in which nothing happens but many voices and fader moves."""
         piece = looped(self._loopable[self.rng.integers(len(self._loopable))], self.rng)
-        return self._spoilt(self._lesson(piece, exact=True), 4)
+        return self._spoilt(self._lesson(piece, exact=True), 2)
 
     def dance(self) -> Lesson:
         piece = self.dances[self.rng.integers(len(self.dances))]
@@ -170,7 +175,9 @@ class Material:
     def _lesson(self, piece: Piece, *, exact: bool) -> Lesson:
         targets = aims.targets_of(piece, exact=exact)
         frames = piece.frames[: len(targets) * FRAMES_A_TICK].astype(np.float32, copy=False)
-        return augment.pitch_shifted(frames, int(self.rng.integers(-3, 4))), targets
+        first = int(np.argmax(frames[:1000, MEL].mean(axis=1) > SILENT)) // FRAMES_A_TICK
+        semitones = int(self.rng.integers(-3, 4))
+        return augment.pitch_shifted(frames[first * FRAMES_A_TICK :], semitones), targets[first:]
 
     def _excerpt(
         self, lesson: Lesson, least_s: float, most_s: float, from_start: float = 0.0
@@ -219,18 +226,23 @@ class Material:
     def _spoilt(self, lesson: Lesson, often: float = 1) -> Lesson:
         """By things that are no boundary: a voice, the fader, EQ and noise."""
         rng, frames = self.rng, augment.equalised(lesson[0], self.rng, 3.5)
-        for _ in range(rng.poisson(often * len(frames) / 9000)):
+        targets = lesson[1].copy()
+        for _ in range(rng.poisson(often * len(frames) / 6000)):
             picks = rng.integers(len(self._voices), size=rng.integers(1, 3))
             voice = np.vstack([self._voices[pick].frames for pick in picks]).astype(np.float32)
-            place = frames[rng.integers(len(frames)) :][: len(voice)]
+            first = rng.integers(len(frames))
+            place = frames[first:][: len(voice)]
+            aims.mark_decoy(targets, first / FRAMES_A_SECOND)
+            aims.mark_decoy(targets, (first + len(voice)) / FRAMES_A_SECOND)
             voice *= augment.level(place) * rng.uniform(0.4, 2.2)
             place[:] = np.sqrt(place**2 + voice[: len(place)] ** 2)
-        if moves := rng.poisson(often * len(frames) / 4500):
+        if moves := rng.poisson(often * len(frames) / 3500):
             gains = np.zeros(len(frames), np.float32)
             for at in np.sort(rng.integers(len(frames), size=moves)):
                 ramp = np.minimum(np.arange(1, len(frames) - at + 1) / 150 ** rng.random(), 1)
                 gains[at:] = gains[at] + ramp * (rng.uniform(-1.6, 1.2) - gains[at])
+                aims.mark_decoy(targets, at / FRAMES_A_SECOND)
             frames *= np.exp(gains)[:, None]
         if rng.random() < 0.2:
             frames = augment.overlaid(frames, self._noises, rng.uniform(14, 40), rng)
-        return frames, lesson[1]
+        return frames, targets

@@ -51,11 +51,21 @@ def dance_form(rng: np.random.Generator, sections: int) -> list[tuple[str, int]]
     return [(label, int(rng.choice(lengths.get(label, (4, 8, 8, 8))))) for label in labels]
 
 
-def dance_tracks(count: int, seed: int, *, held_out: bool) -> Iterator[Scored]:
+def _drawn_out(form: list[tuple[str, int]], rng: np.random.Generator) -> list[tuple[str, int]]:
+    """With some sections much longer, and at times begun in full swing, as a DJ would."""
+    form = form[int(rng.integers(3)) :]
+    return [
+        (label, bars if label == "build" else bars * int(rng.choice([1, 1, 2, 3])))
+        for label, bars in form
+    ]
+
+
+def dance_tracks(count: int, seed: int, *, held_out: bool, long: bool = False) -> Iterator[Scored]:
     """A hit is a section's start at which any part comes or goes, but for the riser's fade in."""
     rng = np.random.default_rng(seed)
     for index in range(count):
         form = dance_form(rng, int(rng.integers(5, 9)))
+        form = _drawn_out(form[:6], rng) if long else form
         style = "four on the floor" if index % 2 else None
         bpm = rng.uniform(112, 150) if index % 2 else None
         track = dance.arrange(rng, form, style=style, bpm=bpm, held_out=held_out)
@@ -110,14 +120,15 @@ def pop_songs(data: Path, split: str, places: slice) -> Iterator[Scored]:
         yield Scored(row["midi"], samples[: round(bars_s[-1] * RATE_HZ)], parts, bars_s)
 
 
-def _demo_pieces(count: int) -> Iterator[Piece]:
+def _demo_pieces(seeds: range, *, long: bool = False) -> Iterator[Piece]:
     """A second synthesiser, whose builds keep their drums."""
-    rng = np.random.default_rng(6)
-    for seed in range(100, 100 + count):
+    rng = np.random.default_rng(seeds[0] if long else 6)
+    for seed in seeds:
         form = [
             (label if label in demo.LABELS else "intro", bars) for label, bars in dance_form(rng, 6)
         ]
         form = [next(run) for _, run in groupby(form, key=lambda section: section[0])]
+        form = _drawn_out(form, rng) if long else form
         bpm = rng.uniform(105, 150)
         seconds = sum(bars for _, bars in form) * 240 / bpm
         track = demo.synthesise(seconds, bpm=bpm, rate_hz=RATE_HZ, seed=seed, arrangement=form)
@@ -130,9 +141,17 @@ def _demo_pieces(count: int) -> Iterator[Piece]:
 
 
 def dance_pieces() -> list[Piece]:
-    arranged = cached("dance", lambda: (t.piece() for t in dance_tracks(260, 5, held_out=False)))
-    return arranged + cached("demo", lambda: _demo_pieces(20))
+    short, long = (
+        dance_tracks(260, 5, held_out=False),
+        dance_tracks(130, 7, held_out=False, long=True),
+    )
+    return [
+        *cached("dance", lambda: (track.piece() for track in short)),
+        *cached("dance-long", lambda: (track.piece() for track in long)),
+        *cached("demo", lambda: _demo_pieces(range(100, 120))),
+        *cached("demo-long", lambda: _demo_pieces(range(120, 136), long=True)),
+    ]
 
 
 def pop_pieces(data: Path) -> list[Piece]:
-    return cached("pop909", lambda: (song.piece() for song in pop_songs(data, "train", slice(64))))
+    return cached("pop909-all", lambda: (s.piece() for s in pop_songs(data, "train", slice(None))))

@@ -17,6 +17,8 @@ PACKAGES = (
     *("marsshooter-data", "nexuiz-music", "xmoto-data", "hedgewars-data"),
     *("extremetuxracer-data", "fretsonfire-songs-muldjord", "fretsonfire-songs-sectoid"),
     *("torus-trooper-data", "fb-music-high", "tecnoballz-data", "pekka-kana-2-data"),
+    *("supertux-data", "frozen-bubble-data", "starfighter-data", "hyperrogue-music"),
+    *("drascula-music", "planetblupi-music-ogg", "mu-cade-data", "titanion-data"),
 )
 RECORDINGS, MODULES = (".ogg", ".mp3"), (".xm", ".mod", ".s3m", ".it")
 SHORTEST_S, LONGEST_S = 70, 270
@@ -47,7 +49,12 @@ def _songs(package: str) -> Iterator[Piece]:
     for path in sorted(unpacked(package).rglob("*")):
         least_bytes = 40_000 if path.suffix in MODULES else 700_000
         wanted = path.suffix in RECORDINGS + MODULES and path.name != "guitar.ogg"
-        if wanted and path.is_file() and path.stat().st_size > least_bytes:
+        if (
+            wanted
+            and path.is_file()
+            and not path.is_symlink()
+            and path.stat().st_size > least_bytes
+        ):
             samples = decoded(path)
             if path.name == "song.ogg":  # Frets on Fire keeps the guitar apart.
                 guitar = decoded(path.with_name("guitar.ogg"))[: len(samples)]

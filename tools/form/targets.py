@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from appliance.hearing.form.evidence import CHANGE_S, LABELS
-from appliance.hearing.form.features import FRAMES_A_TICK, TICK_S
+from appliance.hearing.form.summary import FRAMES_A_TICK, TICK_S
 from appliance.hearing.frontend import Floats
 from tools.form.pieces import Piece
 
@@ -57,7 +57,7 @@ def targets_of(piece: Piece, *, exact: bool) -> Floats:
         targets[ticks, LABEL_WEIGHT] = 1 if exact else 0.6
         if part.labels == ("build",):
             targets[ticks, PROGRESS] = (_times_s(targets)[ticks] - at_s) / (end_s - at_s)
-            targets[ticks, PROGRESS_WEIGHT] *= 3
+            targets[ticks, PROGRESS_WEIGHT] *= 6
         else:
             targets[ticks, PROGRESS_WEIGHT] = 0
         if not at_s:
@@ -89,3 +89,9 @@ def mark_splice(targets: Floats, at_s: float) -> None:
     """A jump within one song, which may be a new section but is no new track."""
     _excuse(targets, at_s, at_s + CHANGE_S + 1)
     targets[_between(at_s, at_s + 1), HIT_WEIGHT] = 0
+
+
+def mark_decoy(targets: Floats, at_s: float) -> None:
+    """A voice or the fader does something, so a false boundary there costs more."""
+    ticks = targets[_between(at_s, at_s + CHANGE_S + 1)]
+    ticks[ticks[:, CHANGES][:, 1:].sum(axis=1) == 0, CHANGE_WEIGHT] = 2.5

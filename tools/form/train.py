@@ -11,7 +11,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from appliance.hearing.form import evidence, features
+from appliance.hearing.form import evidence, features, review, summary
 from tools.form import targets as aims
 from tools.form.material import Material
 from tools.training.clips import cache_folder
@@ -21,12 +21,13 @@ from tools.training.optimiser import Optimiser
 SHAPE = Shape(
     branches=(
         Branch(features.SURPRISE_ROWS, features.SURPRISE_SIZE, 32),
-        Branch(len(features.CONTRASTS), features.SOUND, 32),
-        Branch(1, features.SOUND, 16),
-        Branch(1, features.LIKENESSES, 32),
+        Branch(len(features.CONTRASTS), summary.SOUND, 24),
+        Branch(1, summary.LEVEL, 16),
+        Branch(1, review.REVIEW_SIZE, 48),
+        Branch(review.REVIEWS_SHOWN - 1, review.REVIEW_SIZE, 16),
     ),
     width=64,
-    dilations=(1, 2, 4, 8, 16, 24, 1),
+    dilations=(1, 2, 4, 8, 16, 32, 1),
     outputs=evidence.OUTPUTS,
 )
 SEQUENCES, SEQUENCE_TICKS, SETTLING_TICKS = 12, 256, 20
@@ -84,7 +85,7 @@ def train(args: argparse.Namespace) -> None:
         network.load_state_dict(torch.load(args.start_from))
     optimiser = Optimiser(network, [network.head], rate=args.rate, decay=0.1)
     check = Course(Material(args.data, 0, validation=True), 1).batch(80)
-    material = Material(args.data, args.seed, steady=args.steady)
+    material = Material(args.data, args.seed)
     steps, usual = args.courses * args.steps, torch.zeros(5)
     for step in range(steps):
         if step % args.steps == 0:
@@ -116,7 +117,6 @@ def main() -> None:
     parser.add_argument("--courses", type=int, default=1, help="sets of new lessons")
     parser.add_argument("--hours", type=float, default=50, help="of lessons in a course")
     parser.add_argument("--steps", type=int, default=2000, help="on each course")
-    parser.add_argument("--steady", type=float, default=0, help="share of unchanging loops")
     parser.add_argument("--rate", type=float, default=0.006)
     parser.add_argument("--seed", type=int, default=1)
     torch.set_num_threads(1)

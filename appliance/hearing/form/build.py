@@ -5,12 +5,13 @@ from __future__ import annotations
 from math import ceil
 
 from appliance.hearing.events import Tension
-from appliance.hearing.form.features import TICK_S
 from appliance.hearing.form.phrases import bar_s
+from appliance.hearing.form.summary import TICK_S
 from appliance.hearing.music import CONFIDENT, BeatClock
 
-LEAST_TENSION = 0.1
-RISE_S, LET_GO_S = 0.6, 2.5
+LEAST_TENSION, FULL_PROGRESS = 0.1, 0.9
+"""The model cannot know a build's length, so it seldom says that one is further on."""
+RISE_S, LET_GO_S = 0.4, 2.5
 REPORT_S = 0.95
 PHRASE_BARS = 4
 DUE_PROGRESS = 0.72
@@ -25,7 +26,8 @@ class Build:
         self._reported_s = float("-inf")
 
     def rise(self, progress: float, start_s: float, now_s: float, clock: BeatClock) -> None:
-        self.tension += max(0.0, max(progress, LEAST_TENSION) - self.tension) * TICK_S / RISE_S
+        wanted = min(max(progress / FULL_PROGRESS, LEAST_TENSION), 1.0)
+        self.tension += max(0.0, wanted - self.tension) * TICK_S / RISE_S
         self.drop_due_s = self._due_s(start_s, now_s, clock)
 
     def let_go(self) -> None:

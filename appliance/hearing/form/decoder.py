@@ -2,42 +2,59 @@
 
 from __future__ import annotations
 
-from collections import deque
 from math import exp, log
 
 from appliance.hearing.events import Event, Hit, Section
 from appliance.hearing.form import phrases
 from appliance.hearing.form.build import Build
+from appliance.hearing.form.changes import SHORTEST_TRACK_S, TrackWatch
 from appliance.hearing.form.evidence import LABELS, Evidence
-from appliance.hearing.form.features import BANDS, LEVELS, TICK_S
+from appliance.hearing.form.fader import Fader
 from appliance.hearing.form.memory import REFRAINS, SectionMemory
+from appliance.hearing.form.summary import LEVEL, TICK_S
 from appliance.hearing.frontend import Floats
-from appliance.hearing.music import CONFIDENT, BeatClock, Form
+from appliance.hearing.music import BeatClock, Form
 
 FIRST_S = 1.0
 """So much sound makes a beginning."""
+FALTER_S = 1.5
+"""A drone at a track's start can pass for hum so long."""
 HIT_CHANCE, HIT_GAP_S, HIT_DELAY_S = 0.65, 1.0, 0.1
-TRACK_CHANCE, TRACK_PACE, SHORTEST_TRACK_S = 0.7, 0.3, 7.0
-LEVEL_JUMP, TRACK_CHANCE_AT_A_JUMP, USUAL_LEVEL_S = 0.6, 0.82, 6.0
-"""A band's entry is as strange as another record, but a DJ matches levels. In nepers."""
-TRACK_CHANCE_ON_THE_BEAT, BEAT_MEMORY_S = 0.93, 4.0
-"""Where the beat goes on unbroken, the music is far more often the same record."""
 BUSY_KEPT = 0.5
 """Over a new track, in case that was a false one."""
 UNSURE_CHANCE, UNSURE_S, SURE_HIT = 0.4, 1.5, 0.9
 """A boundary waits so long for its label, while the model still gives the old one that chance."""
-CLEAR_LABEL, UNCLEAR_S = 0.5, 0.5
+CLEAR_LABEL, CLEAR_DANCE_LABEL, UNCLEAR_S = 0.5, 0.75, 0.5
 """And so long while no label has that chance: a build's first kick sounds like a drop."""
-SECTION_ODDS, SECTION_PACE, SHORTEST_SECTION_S = -0.6, 0.6, 3.0
+LEAST_CHANCE = 0.08
+SECTION_ODDS, SECTION_PACE, SHORTEST_SECTION_S = 0.0, 0.4, 4.5
 """The log odds that a boundary needs while there have been few."""
-PHRASE_WEIGHT, REFRAIN_ODDS = 0.5, 2.0
-BUSY_ODDS, BUSY_S, MOST_BUSY = 1.3, 40.0, 3.0
+PHRASE_WEIGHT, REFRAIN_ODDS = 0.8, 1.2
+LIFT_ODDS, FULL_LIFT = 1.7, 0.3
+"""A rise in level, up to so many nepers, is the change that the lights must not miss."""
+DOWNBEAT_ODDS, ON_THE_DOWNBEAT_S = 0.8, 0.4
+PICKUP_S, LATEST_S = 1.6, 2.8
+"""A soft change so shortly before a downbeat leads into it, unless waiting makes it so late."""
+CLEAR_CHANCE, DATING_S = 0.85, 0.35
+"""A change so clear is dated that well."""
+BUSY_ODDS, BUSY_S = 0.8, 60.0
 """Each recent section raises the bar for the next, so that restless music is not all changes."""
+TOO_BUSY, TOO_BUSY_ODDS = 1.6, 4.0
+"""And steeply from this many on, which keeps the most restless near four a minute."""
 ORDER_WEIGHT = 0.3
-DOUBT_MARGIN, DOUBT_S, RETURN_SHARE = 0.2, 2.0, 0.15
+DOUBT_MARGIN, DOUBT_S, RETURN_SHARE = 0.2, 1.0, 0.15
 """A label gives way to one that has led it by more than the margin for long enough."""
-RENAME_S = 6.0
-LONGEST_BUILD_S = 36.0
+DOUBT_A_RESTRAINT = 0.4
+DOUBT_ODDS, FULL_DOUBT_S = 2.5, 1.5
+LONG_DOUBT_S = 1.0
+"""A song's label that is so long in doubt changes on a downbeat, with no other sign."""
+RENAME_S, MISHEARD_S = 6.0, 2.5
+"""A section may be renamed for so long, and for so long however busy the music has been."""
+LONGEST_BUILD_S, FADED_S = 36.0, 0.6
+"""A build that is so long in doubt lets go, even while no new section may begin."""
+THIN = ("breakdown", "build")
+"""These begin and end on the label's evidence alone. The others need some sign of a boundary."""
+REPEATING = ("verse", *REFRAINS)
 
 
 class FormDecoder:
@@ -48,14 +65,14 @@ class FormDecoder:
         self._label = ""
         self._start_s = 0.0
         self._sections = self._tracks = 0
-        self._track_s: float | None = None
-        """When this track began, or None while nothing plays."""
+        self._track_s = 0.0
+        self._heard_s: float | None = None
         self._opened = False
         self._hit = Hit(float("-inf"), float("-inf"), 0.0)
-        self._track_chance = self._section_chance = 0.0
-        self._busy = 0.0
-        self._clocks: deque[BeatClock] = deque(maxlen=round(BEAT_MEMORY_S / TICK_S))
-        self._level = self._usual_level = 0.0
+        self._watch, self._fader = TrackWatch(), Fader()
+        self._section_chance = self._busy = 0.0
+        self._due_s: float | None = None
+        """The downbeat for which a boundary waits."""
         self._doubts = [0.0] * len(LABELS)
 
     def process(
@@ -63,13 +80,12 @@ class FormDecoder:
     ) -> list[Event]:
         """One tick of music."""
         events: list[Event] = []
-        if self._track_s is None:
-            self._track_s, self._opened = max(0.0, now_s - TICK_S), False
+        if self._heard_s is None or now_s - self._heard_s > 1.5 * TICK_S:
+            self._resume(now_s)
+        self._heard_s = now_s
+        self._fader.hear(sound)
         age_s = now_s - self._track_s
-        self._clocks.append(clock)
-        self._level += TRACK_PACE * (float(sound[LEVELS].sum()) / BANDS - self._level)
-        pace = TICK_S / USUAL_LEVEL_S if age_s > USUAL_LEVEL_S / 2 else 1.0
-        self._usual_level += pace * (self._level - self._usual_level)
+        changed = self._watch.process(evidence.track, sound.item(LEVEL), clock, age_s, now_s)
         if not self._opened:
             if age_s >= FIRST_S:
                 events.append(
@@ -80,70 +96,92 @@ class FormDecoder:
                 self._hit = Hit(now_s - HIT_DELAY_S, now_s, evidence.hit)
                 events.append(self._hit)
             self._busy *= exp(-TICK_S / BUSY_S)
-            if section := (
-                self._new_track(evidence, age_s, now_s)
-                or self._new_section(evidence, clock, now_s)
-                or self._new_label(evidence, clock, now_s)
+            if changed:
+                events.append(self._begin("track", now_s - evidence.ago_s, now_s))
+            elif section := (
+                self._new_section(evidence, clock, now_s) or self._new_label(evidence, clock, now_s)
             ):
                 events.append(section)
             self._memory.hear(sound)
-        if self._label == "build" and now_s - self._start_s < LONGEST_BUILD_S:
+        building = self._label == "build" and max(self._doubts) < FADED_S
+        if building and now_s - self._start_s < LONGEST_BUILD_S:
             self._build.rise(evidence.progress, self._start_s, now_s, clock)
         else:
             self._build.let_go()
         return self._publish(events, now_s)
 
     def rest(self, now_s: float) -> list[Event]:
-        """One tick of silence. Whatever plays next is a new track."""
-        self._track_s = None
+        """One tick of silence."""
         self._build.let_go()
         return self._publish([], now_s)
 
-    def _new_track(self, evidence: Evidence, age_s: float, now_s: float) -> Section | None:
-        self._track_chance += TRACK_PACE * (evidence.track - self._track_chance)
-        jumped = abs(self._level - self._usual_level) > LEVEL_JUMP
-        needed = TRACK_CHANCE_AT_A_JUMP if jumped else TRACK_CHANCE
-        if self._track_chance < needed or age_s < SHORTEST_TRACK_S:
-            return None
-        if self._track_chance < TRACK_CHANCE_ON_THE_BEAT and self._beat_goes_on(now_s):
-            return None
-        return self._begin("track", now_s - evidence.ago_s, now_s)
-
-    def _beat_goes_on(self, now_s: float) -> bool:
-        before, now = self._clocks[0], self._clocks[-1]
-        slip = (now.beats_at(now_s) - before.beats_at(now_s) + 0.5) % 1 - 0.5
-        sure = min(before.confidence, now.confidence) >= CONFIDENT
-        return sure and abs(slip) < 0.15 and abs(now.period_s / before.period_s - 1) < 0.02
+    def _resume(self, now_s: float) -> None:
+        """What plays after a silence is a new track, unless the last had hardly begun."""
+        if (
+            self._heard_s is None
+            or now_s - self._heard_s > FALTER_S
+            or self._heard_s - self._track_s > SHORTEST_TRACK_S
+        ):
+            self._track_s, self._opened = max(0.0, now_s - TICK_S), False
 
     def _new_section(self, evidence: Evidence, clock: BeatClock, now_s: float) -> Section | None:
         # What might have been a new track, and by now is not, is at least a new section.
         chance = evidence.section + evidence.track * (evidence.ago_s > 2)
         self._section_chance += SECTION_PACE * (chance - self._section_chance)
-        sudden = chance > 0.9 or evidence.hit > SURE_HIT
-        chance = min(max(self._section_chance, chance if sudden else 0), 0.999)
-        if chance < 0.1 or now_s - evidence.ago_s - self._start_s < SHORTEST_SECTION_S:
+        struck = evidence.hit > SURE_HIT
+        if self._due_s is not None and (struck or now_s + TICK_S / 2 >= self._due_s):
+            start_s = self._dated_s(min(now_s, self._due_s), now_s, clock)
+            return self._begin(self._next_label(evidence), start_s, now_s)
+        chance = min(max(self._section_chance, chance if struck or chance > 0.9 else 0), 0.999)
+        if chance < LEAST_CHANCE or now_s - evidence.ago_s - self._start_s < SHORTEST_SECTION_S:
             return None
-        if self._awaits_label(evidence, now_s):
+        if self._due_s is not None or self._awaits_label(evidence, now_s):
             return None
         start_s = self._dated_s(now_s - evidence.ago_s, now_s, clock)
-        chances = self._chances(evidence)
-        for label in chances:
-            chances[label] *= phrases.following_odds(self._label, label) ** ORDER_WEIGHT
-        for label in {self._label} - {"verse", "chorus", "drop", "track"}:
-            chances[label] *= 0.2
-        label = max(chances, key=chances.__getitem__)
-        odds = log(chance / (1 - chance)) - BUSY_ODDS * min(self._busy, MOST_BUSY)
+        label = self._next_label(evidence)
+        past_s, ahead_s = phrases.downbeats_around_s(now_s, clock)
+        odds = log(chance / (1 - chance)) - self._restraint()
         odds += PHRASE_WEIGHT * phrases.length_odds(start_s - self._start_s, clock)
         odds += REFRAIN_ODDS * (label in REFRAINS and self._label not in REFRAINS)
-        return self._begin(label, start_s, now_s) if odds > SECTION_ODDS else None
+        odds += LIFT_ODDS * min(max(self._watch.lift / FULL_LIFT, 0), 1)
+        odds += DOUBT_ODDS * min(max(self._doubts) / FULL_DOUBT_S, 1)
+        odds += DOWNBEAT_ODDS * (past_s < ON_THE_DOWNBEAT_S)
+        if odds < SECTION_ODDS or (self._label not in THIN and self._fader.moved()):
+            return None
+        sudden = now_s - self._hit.t < evidence.ago_s + 0.6
+        leads_in = ahead_s < PICKUP_S and evidence.ago_s + ahead_s < LATEST_S
+        began_on_it = past_s < ON_THE_DOWNBEAT_S or (
+            chance > CLEAR_CHANCE and abs(past_s - evidence.ago_s) < DATING_S
+        )
+        if leads_in and not sudden and not began_on_it:
+            self._due_s = now_s + ahead_s
+            return None
+        return self._begin(label, start_s, now_s)
+
+    def _restraint(self) -> float:
+        return BUSY_ODDS * self._busy + TOO_BUSY_ODDS * max(0.0, self._busy - TOO_BUSY)
+
+    def _next_label(self, evidence: Evidence) -> str:
+        """Only a track's beginning is its intro."""
+        chances = {
+            label: chance * phrases.following_odds(self._label, label) ** ORDER_WEIGHT
+            for label, chance in zip(LABELS, evidence.labels, strict=True)
+            if label != "intro"
+        }
+        if self._label in ("bridge", "breakdown", "build", "outro"):  # These seldom repeat.
+            chances[self._label] *= 0.2
+        return max(chances, key=chances.__getitem__)
 
     def _awaits_label(self, evidence: Evidence, now_s: float) -> bool:
         """A verse or a chorus may follow itself, and a build that ends in a hit cannot wait."""
         struck = now_s - self._hit.t < 0.5 and self._hit.confidence > SURE_HIT
-        if self._label in ("verse", *REFRAINS) or (self._label == "build" and struck):
+        if self._label == "build" and struck:
             return False
-        if max(evidence.labels) < CLEAR_LABEL and evidence.ago_s < UNCLEAR_S:
+        unclear = max(evidence.labels) < (CLEAR_DANCE_LABEL if self._label in THIN else CLEAR_LABEL)
+        if unclear and evidence.ago_s < UNCLEAR_S and (struck or self._label not in REPEATING):
             return True
+        if self._label in REPEATING:
+            return False
         return evidence.labels[_SAME[self._label][0]] > UNSURE_CHANCE and evidence.ago_s < UNSURE_S
 
     def _new_label(self, evidence: Evidence, clock: BeatClock, now_s: float) -> Section | None:
@@ -163,21 +201,22 @@ class FormDecoder:
         label = LABELS[self._doubts.index(doubt_s)]
         # A drop cannot wait: the gap before it may have been taken for a section of its own.
         struck = label in REFRAINS and now_s - self._hit.t < 1.5
-        needed_s = DOUBT_S * (1 + min(self._busy, MOST_BUSY)) / 2
+        misheard = now_s - self._start_s < MISHEARD_S and (label in THIN or self._label in THIN)
+        needed_s = DOUBT_S + (0 if misheard else DOUBT_A_RESTRAINT * self._restraint())
         if doubt_s < (0.15 if struck else needed_s / 2 if label in _URGENT else needed_s):
             return None
         if struck:
             return self._begin(label, self._dated_s(self._hit.t, now_s, clock), now_s)
         if now_s - self._start_s < RENAME_S:
             return self._begin(label, self._start_s, now_s, renamed=True)
+        if self._label not in THIN and (label not in THIN or self._fader.moved()):
+            past_s, _ = phrases.downbeats_around_s(now_s, clock)
+            overdue = doubt_s > LONG_DOUBT_S + needed_s and self._label not in ("intro", "track")
+            return (
+                self._begin(label, now_s - past_s, now_s) if overdue and past_s < TICK_S else None
+            )
         start_s = phrases.snapped_s(now_s - min(2 * doubt_s, RENAME_S / 2), now_s, clock)
         return self._begin(label, start_s, now_s)
-
-    def _chances(self, evidence: Evidence) -> dict[str, float]:
-        """Of each label for a new section. Only a track's beginning is its intro."""
-        chances = dict(zip(LABELS, evidence.labels, strict=True))
-        chances["intro"] = 0.0
-        return chances
 
     def _dated_s(self, guess_s: float, now_s: float, clock: BeatClock) -> float:
         """A hit nearby dates a change better than the model's guess."""
@@ -188,7 +227,7 @@ class FormDecoder:
         if label in ("intro", "track"):
             self._tracks += label == "track"
             self._track_s, self._opened = start_s, True
-            self._track_chance, self._busy = 0.0, BUSY_KEPT * self._busy
+            self._busy *= BUSY_KEPT
             self._memory.forget()
         else:
             self._busy += 1
@@ -200,7 +239,7 @@ class FormDecoder:
             self._memory.begin(label)
         self._label, self._start_s = label, start_s
         self._sections += 1
-        self._section_chance = 0.0
+        self._section_chance, self._due_s = 0.0, None
         self._doubts = [0.0] * len(LABELS)
         return Section(start_s, now_s, label)
 

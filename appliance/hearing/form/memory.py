@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from appliance.hearing.form.features import ATTACKS, LEVELS, PEAKS, SOUND, TICK_S
+from appliance.hearing.form.summary import HARMONY, SOUND, TICK_S, TIMBRE
 from appliance.hearing.frontend import Floats
 
 SURE_TICKS = round(3.7 / TICK_S)
@@ -29,9 +29,8 @@ class _Known:
 
 def _distance(one: Floats, other: Floats) -> float:
     """Between two mean sounds, whatever the fader did."""
-    change = one - other
-    timbre = change[LEVELS].var() + np.square(change[ATTACKS]).mean()
-    return float(np.sqrt(timbre + HARMONY_WEIGHT * np.square(change[PEAKS]).mean()))
+    squares = np.square(one - other)
+    return float(np.sqrt(2 * squares[TIMBRE].mean() + HARMONY_WEIGHT * squares[HARMONY].mean()))
 
 
 def _kin(label: str, other: str) -> bool:

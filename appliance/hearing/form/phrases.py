@@ -6,7 +6,7 @@ The shares are rounded counts from the Harmonix Set's 912 songs (Nieto and other
 
 from __future__ import annotations
 
-from math import log
+from math import inf, log
 
 from appliance.hearing.music import CONFIDENT, BeatClock
 
@@ -19,7 +19,7 @@ FOLLOWING_SHARES = {
     "chorus": {"verse": 0.31, "chorus": 0.29, "bridge": 0.28, "outro": 0.11},
     "bridge": {"verse": 0.36, "chorus": 0.45, "bridge": 0.14, "outro": 0.04},
 }
-SURE_BAR = 0.6
+SURE_BAR, LEAST_SURE = 0.6, 0.4
 SNAP_BEATS = 1.1
 
 
@@ -35,6 +35,14 @@ def snapped_s(time_s: float, now_s: float, clock: BeatClock) -> float:
     late = (clock.beats_into_bar_at(time_s) + half) % clock.beats_per_bar - half
     downbeat_s = time_s - late * clock.period_s
     return downbeat_s if abs(late) <= SNAP_BEATS and downbeat_s <= now_s else time_s
+
+
+def downbeats_around_s(now_s: float, clock: BeatClock) -> tuple[float, float]:
+    """How long since the last downbeat and until the next, or infinity if the clock is unsure."""
+    if clock.confidence < LEAST_SURE or clock.bar_confidence < SURE_BAR:
+        return inf, inf
+    past_s = clock.beats_into_bar_at(now_s) * clock.period_s
+    return past_s, bar_s(clock) - past_s
 
 
 def length_odds(length_s: float, clock: BeatClock) -> float:

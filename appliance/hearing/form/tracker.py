@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +9,8 @@ import numpy as np
 from appliance.hearing.events import Event
 from appliance.hearing.form.decoder import FormDecoder
 from appliance.hearing.form.evidence import OUTPUTS, read_evidence
-from appliance.hearing.form.fader import Fader
-from appliance.hearing.form.features import FEATURES, STEPS_A_TICK, FormFeatures
+from appliance.hearing.form.features import FEATURES, FormFeatures
+from appliance.hearing.form.summary import STEPS_A_TICK
 from appliance.hearing.frontend import FRAME_SIZE, FRAMES_A_STEP, Step
 from appliance.hearing.model import StreamingModel
 from appliance.hearing.music import BeatClock, Form
@@ -24,7 +23,6 @@ class FormTracker:
         self._model = StreamingModel(models / MODEL_FILE, inputs=FEATURES, outputs=OUTPUTS)
         self._decoder = FormDecoder()
         self._features: FormFeatures | None = None
-        self._fader = Fader()
         self._steps = np.zeros((STEPS_A_TICK, FRAMES_A_STEP, FRAME_SIZE), np.float32)
         self._frames = self._steps.reshape(1, -1, FRAME_SIZE)
         self._count = 0
@@ -44,12 +42,9 @@ class FormTracker:
             self._features = None
             return self._decoder.rest(time_s)
         if self._features is None:
-            self._features, self._fader = FormFeatures(), Fader()
+            self._features = FormFeatures()
         features = self._features
-        self._fader.undo(self._frames[0], features)
         evidence = read_evidence(self._model.process(features.process(self._frames)[0]))
-        if self._fader.settling:
-            evidence = replace(evidence, section=0.0, hit=0.0)
         tracks = self.form.track_count
         events = self._decoder.process(evidence, features.sound[0], clock, time_s)
         if self.form.track_count != tracks:  # A track is compared only with itself.

@@ -134,7 +134,6 @@ def test_a_loud_voice_over_unchanged_backing_is_no_boundary(record, tmp_path):
     assert only(Section, changes_after(18, mix, rate_hz)) == []
 
 
-@pytest.mark.xfail(reason="the model takes this loop's chord changes for sections")
 def test_a_synthesiser_loop_that_never_changes_has_no_boundary(backing):
     assert changes_after(12, backing, RATE_HZ) == []
 
@@ -165,7 +164,6 @@ def test_a_cut_between_two_records_is_a_new_track_and_begins_genre_afresh():
     assert last == pytest.approx(alone, abs=0.25)
 
 
-@pytest.mark.xfail(reason="the model takes the band's entry for another record")
 def test_a_real_song_is_one_track_of_a_few_sections():
     labels = [each.label for each in only(Section, hear(*recording("armygeddon", 0, 90)))]
     assert "track" not in labels

@@ -8,7 +8,8 @@ import pytest
 from appliance.hearing.events import Section
 from appliance.hearing.form.decoder import FormDecoder
 from appliance.hearing.form.evidence import LABELS, Evidence
-from appliance.hearing.form.features import FRAMES_A_TICK, SOUND, TICK_S, FormFeatures
+from appliance.hearing.form.features import FormFeatures
+from appliance.hearing.form.summary import FRAMES_A_TICK, SOUND, TICK_S
 from appliance.hearing.frontend import FRAME_SIZE
 from appliance.hearing.music import BeatClock
 
@@ -47,13 +48,22 @@ def test_a_section_snaps_to_the_downbeat_only_where_the_clock_is_sure(clock, sta
 
 def test_a_faint_boundary_counts_after_eight_bars_but_not_after_seven():
     def boundaries(at_s):
-        sections, _ = decode(
-            [(0, "intro", 0), (16, "verse", 1), (at_s, "verse", 2)], 40, chance=0.5
-        )
-        return [round(each.t) for each in sections]
+        sections, _ = decode([(0, "intro", 0), (at_s, "intro", 1)], 24, chance=0.25)
+        return len(sections) - 1
 
-    assert boundaries(32) == [0, 16, 32]
-    assert boundaries(30) == [0, 16]
+    assert boundaries(16) == 1
+    assert boundaries(14) == 0
+
+
+def test_a_soft_change_that_leads_into_a_downbeat_is_shown_on_it():
+    (_, section), _ = decode([(0, "intro", 0), (14.6, "verse", 1)], 24, chance=0.7)
+    assert (section.t, section.known) == pytest.approx((16, 16), abs=TICK_S / 2 + 0.01)
+
+
+def test_restless_music_is_held_near_four_sections_a_minute():
+    plan = [(6 * n, "verse" if n else "intro", n) for n in range(50)]
+    sections, _ = decode(plan, 300)
+    assert 2 <= len(sections) / 5 <= 4
 
 
 def test_a_label_changes_without_a_boundary_when_the_evidence_lasts():

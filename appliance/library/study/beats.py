@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,14 +18,13 @@ from appliance.library.study.metre import (
     MetreModel,
     bar_positions,
 )
+from appliance.library.study.off_beat import lies_off_beat
 from appliance.library.study.pulse import interval_scores, likeliest_beats
 from appliance.library.study.sound import Sound, Times, window_means
 from appliance.library.study.straight import straightened
-from appliance.library.study.votes import Votes, votes_of, waves
+from appliance.library.study.votes import DELAY_S, Votes, votes_of, waves
 
 LEAST_BEATS = 4
-DELAY_S = 0.012
-"""The model puts a beat at the very start of an attack, and listeners some 14 ms later."""
 ATTACK_WEIGHT = 2.5
 """The beat model cannot foresee a player's rubato, but an attack shows it afterwards."""
 VERDICT_WEIGHT = 0.25
@@ -134,7 +134,11 @@ def grid_from(votes: Votes, sound: Sound, model: MetreModel) -> Grid:
     beats_s = _tracked(votes, sound)
     if len(beats_s) < LEAST_BEATS:
         return Grid()
-    beats_s = straightened(beats_s, _clarity(votes, beats_s), sound.attacks[:, :-2].mean(axis=1))
+    attacks, off_beat = (
+        sound.attacks[:, :-2].mean(axis=1),
+        partial(lies_off_beat, votes, sound, model),
+    )
+    beats_s = straightened(beats_s, _clarity(votes, beats_s), attacks, off_beat)
     beats_s = np.maximum(beats_s[(beats_s > -0.03) & (beats_s < sound.seconds)], 0)
     opinion = model.opinion(sound, beats_s)
     positions = bar_positions(_by_beat(votes.bar, beats_s) + PLACE_WEIGHT * opinion.places)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -142,8 +143,16 @@ def _seeds(beats_s: Times, weights: Times) -> list[int]:
     return seeds
 
 
-def straightened(beats_s: Times, weights: Times, attacks: Floats) -> Times:
-    """`weights` tell from 0 to 1 how clear each beat is, and `attacks` has a value a frame."""
+def straightened(
+    beats_s: Times,
+    weights: Times,
+    attacks: Floats,
+    off_beat: Callable[[Times], bool] = lambda _: False,
+) -> Times:
+    """`weights` tell from 0 to 1 how clear each beat is, and `attacks` has a value a frame.
+
+    A line whose beats `off_beat` holds true of is moved by half a beat.
+    """
     free = np.ones(len(beats_s), bool)
     runs: list[Times] = []
     least = min(LEAST_BEATS, LEAST_SHARE * len(beats_s))
@@ -156,6 +165,9 @@ def straightened(beats_s: Times, weights: Times, attacks: Floats) -> Times:
         if grown := _grown(beats_s[low:high], weights[low:high], seed - low, least):
             line, first, stop = grown[0], low + grown[1].start, low + grown[1].stop
             margin_s = 0.4 * line.period_s
+            if off_beat(line.between(beats_s[first] - margin_s, beats_s[stop - 1] + margin_s)):
+                line = Line(line.origin_s + line.period_s / 2, line.period_s)
+                margin_s = 0.6 * line.period_s
             line = _sharpened(
                 line, beats_s[first] - margin_s, beats_s[stop - 1] + margin_s, attacks
             )

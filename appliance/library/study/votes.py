@@ -27,6 +27,8 @@ from appliance.hearing.frontend import FRAMES_A_STEP, Floats
 from appliance.hearing.model import StreamingModel
 
 SPEEDS = (0.8, 0.89, 1.0, 1.12)
+DELAY_S = 0.012
+"""The model puts a beat at the very start of an attack, and listeners some 14 ms later."""
 CHUNK_STEPS = 256
 HARMONICS = 6
 """The evidence for the phase is smooth, so this many terms of its Fourier series hold it."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import soundfile
 
 from appliance.hearing.model import shipped_models
 from appliance.hearing.music import CONFIDENT
@@ -15,8 +16,8 @@ from tools.form.pieces import live_frames
 from tools.training.clips import RATE_HZ
 
 
-def grid_for(samples):
-    frames = live_frames(np.asarray(samples, np.float32)).astype(np.float32) / 100
+def grid_for(samples, rate_hz=RATE_HZ):
+    frames = live_frames(np.asarray(samples, np.float32), rate_hz).astype(np.float32) / 100
     return grid_of(frames, sound_of(frames), shipped_models())
 
 
@@ -71,6 +72,23 @@ def test_a_band_s_recording_gets_the_tempo_of_its_chart():
     grid = grid_for(mix.samples)
     assert grid.bpm == pytest.approx(60 / (mix.beats_s[1] - mix.beats_s[0]), abs=0.1)
     assert f_measure(mix.beats_s, grid.beats_s, 0) > 0.97
+
+
+def test_a_recording_that_mostly_sounds_off_beat_gets_the_beats_of_its_chart():
+    folder = mixes.SONGS.parent / "sectoid/Metal madness"
+    (band, rate_hz), (guitar, _) = (
+        soundfile.read(folder / name, dtype="float32", always_2d=True)
+        for name in ("song.ogg", "guitar.ogg")
+    )
+    length = min(len(band), len(guitar))
+    grid = grid_for(band[:length, 0] + guitar[:length, 0], rate_hz)
+    assert f_measure(np.arange(0, length / rate_hz, 60 / 150), grid.beats_s, 0) > 0.95
+
+
+def test_a_track_that_opens_on_an_off_beat_keeps_its_beats():
+    mix = mixes.house(125, 26)
+    grid = grid_for(mix.samples[round(0.24 * RATE_HZ) :])
+    assert f_measure(mix.beats_s[1:] - 0.24, grid.beats_s, 0) > 0.98
 
 
 def test_the_silence_round_a_track_has_no_beats():

@@ -154,7 +154,10 @@ def report_songs(args: argparse.Namespace) -> None:
         named.add(entries_s, [p.start_s for p in found.parts if p.label in ("chorus", "drop")])
         minutes += found.seconds / 60
         if row["beats"]:
-            grids.append(_grid_scores(found, *read_beats(args.data / "songs" / row["beats"])))
+            true_s, positions = read_beats(args.data / "songs" / row["beats"])
+            grids.append(_grid_scores(found, true_s, positions))
+            what = f"{Path(row['file']).stem}: {found.bpm:.1f} BPM for {_bpm(true_s):.1f}"
+            _row(what, f"{grids[-1][0]:.3f} {grids[-1][1]:.3f}")
     _row(
         "Chorus and drop entries of songs, within 0.5 s", f"{len(caught.delays_s)} of {caught.true}"
     )
@@ -173,12 +176,7 @@ def report_cost(_: argparse.Namespace) -> None:
     heard_s = time.process_time()
     seconds = study(frames).seconds
     end_s = time.process_time()
-    _row(
-        "CPU ms a second of 44.1 kHz stereo WAV",
-        f"{1000 * (end_s - start_s) / seconds:.1f}",
-        "",
-        "8",
-    )
+    _row("CPU ms a second of 44.1 kHz stereo WAV", f"{1000 * (end_s - start_s) / seconds:.1f}")
     _row("  of which reading and the front end", f"{1000 * (heard_s - start_s) / seconds:.1f}")
 
 

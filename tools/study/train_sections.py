@@ -1,6 +1,6 @@
 """Trains the sections model: `python -m tools.study.train_sections DATA`.
 
-It needs the metre model, which finds the bars of the songs that have no labels.
+It needs the melody model, and the metre model, which finds the bars of the songs that have no labels.
 """
 
 from __future__ import annotations
@@ -14,12 +14,14 @@ import torch
 from torch.nn import functional
 
 from appliance.hearing.frontend import Floats
+from appliance.hearing.melody.notes import notes_of
 from appliance.hearing.model import shipped_models
 from appliance.library.study.bar_features import FEATURES, Bars, bars_of
 from appliance.library.study.beats import grid_of
 from appliance.library.study.boundaries import KINDS
 from appliance.library.study.labels import LABELS
 from appliance.library.study.sections import BOUNDARIES, MODEL_FILE, NAMES, OUTPUTS, bar_edges_s
+from appliance.library.study.singing import roll_of
 from appliance.library.study.sound import Sound, Times, sound_of
 from tools.form.pieces import Piece
 from tools.form.remix import loopable, remixed
@@ -64,14 +66,18 @@ def _spoilt(piece: Piece, rng: np.random.Generator) -> Sound:
     return sound_of(augment.equalised(piece.frames.astype(np.float32), rng))
 
 
+def _roll(piece: Piece) -> Floats:
+    return roll_of(notes_of(piece.frames.astype(np.float32) / np.float32(100)), len(piece.frames))
+
+
 def _countings(song: PopSong, rng: np.random.Generator) -> list[Bars]:
     """Its own bars, those with no bar of six, and those of a tracker that counts double or half."""
     beats_s, positions = song.beats()
     slow = np.median(np.diff(song.bars_s)) > 2.6
     doubled = beats_s[positions % 2 == 1] if slow else song.bars_s[rng.integers(2) :: 2]
-    sound = sound_of(song.piece.frames.astype(np.float32))
+    sound, roll = sound_of(song.piece.frames.astype(np.float32)), _roll(song.piece)
     return [
-        bars_of(sound, bar_edges_s(bars_s, song.piece.seconds))
+        bars_of(sound, roll, bar_edges_s(bars_s, song.piece.seconds))
         for bars_s in (song.bars_s[:-1], beats_s[positions == 1], doubled)
     ]
 
@@ -99,7 +105,9 @@ def _arranged(piece: Piece, rng: np.random.Generator) -> Iterator[np.ndarray]:
             marks = _marks(edges_s, starts_s.tolist())
             unsure = _marks(edges_s, [each.start_s for each in piece.parts if not each.boundary])
             marks = np.repeat(marks[:, None], len(KINDS), axis=1)
-            yield _rows(piece, bars_of(_spoilt(piece, rng), edges_s), marks, 1 - 0.7 * unsure)
+            yield _rows(
+                piece, bars_of(_spoilt(piece, rng), _roll(piece), edges_s), marks, 1 - 0.7 * unsure
+            )
             return
 
 
@@ -116,7 +124,7 @@ def _song(song: Piece) -> Iterator[np.ndarray]:
         doubts_s = [at_s + by_s for at_s in starts_s + song.doubts_s for by_s in (-1, 0, 1, 2)]
         weights = np.maximum(marks, 0.4 * (1 - _marks(edges_s, doubts_s, 9)))
         marks = np.repeat(marks[:, None], len(KINDS), axis=1)
-        yield _rows(song, bars_of(sound, edges_s), marks, weights)
+        yield _rows(song, bars_of(sound, _roll(song), edges_s), marks, weights)
 
 
 def _made(kind: str, data: Path) -> list[tuple[str, np.ndarray]]:

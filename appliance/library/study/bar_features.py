@@ -8,6 +8,7 @@ import numpy as np
 
 from appliance.hearing.frontend import Floats
 from appliance.library.study import repeats
+from appliance.library.study.singing import singing_features
 from appliance.library.study.sound import (
     Sound,
     Times,
@@ -18,7 +19,7 @@ from appliance.library.study.sound import (
     window_means,
 )
 
-FEATURES = 206
+FEATURES = 248
 CONTEXT = 48
 """So many bars to either side stand for the track, so that a mix is judged record by record."""
 MELODY = slice(12, None)
@@ -76,7 +77,8 @@ def _dynamics(levels: Floats, attacks: Floats) -> list[Floats]:
     ]
 
 
-def bars_of(sound: Sound, edges_s: Times) -> Bars:
+def bars_of(sound: Sound, roll: Floats, edges_s: Times) -> Bars:
+    """`roll` is the main melody, from `singing.roll_of`."""
     count = len(edges_s) - 1
     levels = pooled(sound.levels, edges_s, 4, early=0.05)
     attacks = pooled(sound.attacks, edges_s, 16, early=0.5)
@@ -112,5 +114,6 @@ def bars_of(sound: Sound, edges_s: Times) -> Bars:
         4 * np.log(lengths_s / usual_s),
         2 * np.log(usual_s / 2.3),
         *(2 * np.exp(-bars / span) for bars in (places, places[::-1]) for span in (3, 16)),
+        *singing_features(roll, edges_s, CONTEXT),
     ]
     return Bars(edges_s, timbre, tune, np.clip(np.hstack(columns), -4, 4).astype(np.float32))

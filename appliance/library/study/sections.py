@@ -47,10 +47,12 @@ def parts_from(bars: Bars, outputs: Floats, dance: float | None) -> list[Part]:
     return parts[:1] + [part for before, part in pairwise(parts) if not _goes_on(before, part)]
 
 
-def parts_of(sound: Sound, downbeats_s: Times, dance: float, models: Path) -> list[Part]:
+def parts_of(
+    sound: Sound, roll: Floats, downbeats_s: Times, dance: float, models: Path
+) -> list[Part]:
     """Without moods. The first starts at 0, and any other on a downbeat if there are any.
 
-    `dance` is the chance that this is dance music.
+    `roll` is the main melody, and `dance` the chance that this is dance music.
     """
     model = WindowModel(models / MODEL_FILE, inputs=FEATURES, outputs=OUTPUTS)
     beat = bool(len(downbeats_s))
@@ -58,5 +60,5 @@ def parts_of(sound: Sound, downbeats_s: Times, dance: float, models: Path) -> li
         downbeats_s = np.arange(0, sound.seconds, BEATLESS_BAR_S, dtype=np.float64)
     if len(downbeats_s) < LEAST_BARS or not sound.levels.any():
         return [Part(0.0, "intro")]
-    bars = bars_of(sound, bar_edges_s(downbeats_s, sound.seconds))
+    bars = bars_of(sound, roll, bar_edges_s(downbeats_s, sound.seconds))
     return parts_from(bars, model.process(bars.features), dance if beat else None)

@@ -12,6 +12,7 @@ from appliance.library.study.beats import grid_of
 from appliance.library.study.character import impressions_of
 from appliance.library.study.outline import outline_of
 from appliance.library.study.sections import parts_of
+from appliance.library.study.singing import roll_of
 from appliance.library.study.sound import sound_of
 from appliance.library.track import Note, Study
 
@@ -24,8 +25,10 @@ def study(frames: Floats, *, models: Path | None = None) -> Study:
     models = models or shipped_models()
     impressions, sound = impressions_of(frames, models), sound_of(frames)
     seconds, grid = sound.seconds, grid_of(frames, sound, models, impressions.chance_of("hiphop"))
-    parts = parts_of(sound, grid.downbeats_s, impressions.chance_of(*DANCE_GENRES), models)
-    del sound  # That of a long mix is large.
+    notes = notes_of(frames, models=models)
+    roll = roll_of(notes, len(frames))
+    parts = parts_of(sound, roll, grid.downbeats_s, impressions.chance_of(*DANCE_GENRES), models)
+    del sound, roll  # Those of a long mix are large.
     ends_s = [*(part.start_s for part in parts[1:]), seconds]
     moods = (
         impressions.mood(part.start_s, end_s) for part, end_s in zip(parts, ends_s, strict=True)
@@ -41,9 +44,6 @@ def study(frames: Floats, *, models: Path | None = None) -> Study:
             for part, (valence, arousal) in zip(parts, moods, strict=True)
         ),
         genres=impressions.genres,
-        notes=tuple(
-            Note(note.start_s, note.length_s, note.hz, note.strength)
-            for note in notes_of(frames, models=models)
-        ),
+        notes=tuple(Note(note.start_s, note.length_s, note.hz, note.strength) for note in notes),
         outline=outline_of(frames),
     )

@@ -14,6 +14,7 @@ from appliance.hearing.model import ModelError, shipped_models
 from appliance.library import packing
 from appliance.library.study.bar_features import bars_of
 from appliance.library.study.frames import hear_file
+from appliance.library.study.singing import roll_of
 from appliance.library.study.sound import sound_of
 from appliance.library.study.whole import study
 from tools.beat.scores import beat_and_downbeat_f, f_measure, hear_beats
@@ -94,10 +95,10 @@ def test_beatless_music_has_sections_but_no_drop():
 
 
 def test_the_memory_for_comparing_bars_grows_only_in_step_with_their_number(frames):
-    sound, peaks = sound_of(frames), []
+    sound, roll, peaks = sound_of(frames), roll_of([], len(frames)), []
     for count in (900, 3600):
         tracemalloc.start()
-        bars_of(sound, np.linspace(0, sound.seconds, count + 1))
+        bars_of(sound, roll, np.linspace(0, sound.seconds, count + 1))
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 4.4 * peaks[0]

@@ -20,6 +20,8 @@ PACKAGES = (
     *("supertux-data", "frozen-bubble-data", "starfighter-data", "hyperrogue-music"),
     *("drascula-music", "planetblupi-music-ogg", "mu-cade-data", "titanion-data"),
 )
+HELD_OUT = ("supertuxkart-data", "neverball-common", "rrootage-data")
+"""Only for validation."""
 RECORDINGS, MODULES = (".ogg", ".mp3"), (".xm", ".mod", ".s3m", ".it")
 SHORTEST_S, LONGEST_S = 70, 270
 
@@ -63,6 +65,6 @@ def _songs(package: str) -> Iterator[Piece]:
                 yield Piece(f"{package}/{path.parent.name}/{path.name}", live_frames(samples), [])
 
 
-def whole_songs() -> list[Piece]:
+def whole_songs(packages: tuple[str, ...] = PACKAGES) -> list[Piece]:
     """Without parts: `teacher.py` finds those."""
-    return [song for name in PACKAGES for song in cached(name, lambda: _songs(name))]  # noqa: B023
+    return [song for name in packages for song in cached(name, lambda: _songs(name))]  # noqa: B023

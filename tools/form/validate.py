@@ -20,6 +20,8 @@ from appliance.hearing.model import shipped_models
 from tools.form.material import SILENT, Material
 from tools.form.pieces import Part, Piece, levelled
 from tools.form.scores import OPENING_S, LabelTally, Tally, shown_s
+from tools.form.songs import HELD_OUT, whole_songs
+from tools.form.teacher import taught
 
 MIXES, CLIPS_A_MIX, STEADY_LOOPS = 16, 13, 30
 
@@ -39,7 +41,7 @@ def _mix(material: Material) -> Piece:
 def held_out(data: Path) -> dict[str, list[Piece]]:
     material = Material(data, 0, validation=True)
     return {
-        "songs": material.songs,
+        "songs": material.songs + [taught(song, whole=True) for song in whole_songs(HELD_OUT)],
         "mixes": [_mix(material) for _ in range(MIXES)],
         "dances": material.dances,
         "pops": material.pops,

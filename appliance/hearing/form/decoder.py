@@ -15,46 +15,52 @@ from appliance.hearing.form.summary import LEVEL, TICK_S
 from appliance.hearing.frontend import Floats
 from appliance.hearing.music import BeatClock, Form
 
+# `python -m tools.form.validate` scores a change to any of these.
 FIRST_S = 1.0
 """So much sound makes a beginning."""
 FALTER_S = 1.5
 """A drone at a track's start can pass for hum so long."""
-HIT_CHANCE, HIT_GAP_S, HIT_DELAY_S = 0.65, 1.0, 0.1
-BUSY_KEPT = 0.5
-"""Over a new track, in case that was a false one."""
-UNSURE_CHANCE, UNSURE_S, SURE_HIT = 0.4, 1.5, 0.9
-"""A boundary waits so long for its label, while the model still gives the old one that chance."""
-CLEAR_LABEL, CLEAR_DANCE_LABEL, UNCLEAR_S = 0.5, 0.75, 0.5
-"""And so long while no label has that chance: a build's first kick sounds like a drop."""
-LEAST_CHANCE = 0.08
-SECTION_ODDS, SECTION_PACE, SHORTEST_SECTION_S = 0.0, 0.4, 4.5
-"""The log odds that a boundary needs while there have been few."""
+HIT_CHANCE, SURE_HIT, HIT_GAP_S, HIT_DELAY_S = 0.65, 0.9, 1.0, 0.1
+
+# The log odds of a boundary, which must come to more than 0.
+LEAST_CHANCE, SECTION_PACE = 0.04, 0.4
 PHRASE_WEIGHT, REFRAIN_ODDS = 0.8, 1.2
 LIFT_ODDS, FULL_LIFT = 1.7, 0.3
 """A rise in level, up to so many nepers, is the change that the lights must not miss."""
 DOWNBEAT_ODDS, ON_THE_DOWNBEAT_S = 0.8, 0.4
-PICKUP_S, LATEST_S = 1.6, 2.8
+DOUBT_ODDS, FULL_DOUBT_S = 1.5, 1.5
+BUSY_ODDS, BUSY_S = 0.8, 60.0
+"""Each recent section raises the bar for the next, so that restless music is not all changes."""
+TOO_BUSY, TOO_BUSY_ODDS, KEPT_FOR_LIFTS = 1.4, 4.0, 1.2
+"""And steeply from this many on, or so many more for a rise in level."""
+BUSY_KEPT = 0.5
+"""Over a new track, in case that was a false one."""
+
+# When a boundary waits.
+SHORTEST_SECTION_S, SHORTEST_GAP_S = 4.5, 1.5
+FILL_S = 2.0
+"""A shorter fall in level is a fill, or the gap before a drop."""
+PICKUP_S, LATEST_S = 1.6, 4.0
 """A soft change so shortly before a downbeat leads into it, unless waiting makes it so late."""
 CLEAR_CHANCE, DATING_S = 0.85, 0.35
 """A change so clear is dated that well."""
-BUSY_ODDS, BUSY_S = 0.8, 60.0
-"""Each recent section raises the bar for the next, so that restless music is not all changes."""
-TOO_BUSY, TOO_BUSY_ODDS = 1.6, 4.0
-"""And steeply from this many on, which keeps the most restless near four a minute."""
-ORDER_WEIGHT = 0.3
-DOUBT_MARGIN, DOUBT_S, RETURN_SHARE = 0.2, 1.0, 0.15
+UNSURE_CHANCE, UNSURE_S = 0.4, 1.5
+"""It waits so long for its label, while the model still gives the old one that chance."""
+CLEAR_LABEL, CLEAR_DANCE_LABEL, UNCLEAR_S = 0.5, 0.75, 0.5
+"""And so long while no label has that chance: a build's first kick sounds like a drop."""
+
+# Labels.
+ORDER_WEIGHT, RETURN_SHARE = 0.3, 0.15
+DOUBT_MARGIN, DOUBT_S, STRUCK_DOUBT_S, DOUBT_A_RESTRAINT = 0.2, 1.0, 0.15, 0.4
 """A label gives way to one that has led it by more than the margin for long enough."""
-DOUBT_A_RESTRAINT = 0.4
-DOUBT_ODDS, FULL_DOUBT_S = 2.5, 1.5
+THIN = ("breakdown", "build")
 LONG_DOUBT_S = 1.0
-"""A song's label that is so long in doubt changes on a downbeat, with no other sign."""
+"""Any other label needs so much more, and then changes on a downbeat."""
 RENAME_S, MISHEARD_S = 6.0, 2.5
 """A section may be renamed for so long, and for so long however busy the music has been."""
+REPEATING = ("verse", *REFRAINS)
 LONGEST_BUILD_S, FADED_S = 36.0, 0.6
 """A build that is so long in doubt lets go, even while no new section may begin."""
-THIN = ("breakdown", "build")
-"""These begin and end on the label's evidence alone. The others need some sign of a boundary."""
-REPEATING = ("verse", *REFRAINS)
 
 
 class FormDecoder:
@@ -67,7 +73,7 @@ class FormDecoder:
         self._sections = self._tracks = 0
         self._track_s = 0.0
         self._heard_s: float | None = None
-        self._opened = False
+        self._opened = self._lifted = False
         self._hit = Hit(float("-inf"), float("-inf"), 0.0)
         self._watch, self._fader = TrackWatch(), Fader()
         self._section_chance = self._busy = 0.0
@@ -133,20 +139,27 @@ class FormDecoder:
             start_s = self._dated_s(min(now_s, self._due_s), now_s, clock)
             return self._begin(self._next_label(evidence), start_s, now_s)
         chance = min(max(self._section_chance, chance if struck or chance > 0.9 else 0), 0.999)
-        if chance < LEAST_CHANCE or now_s - evidence.ago_s - self._start_s < SHORTEST_SECTION_S:
+        lift = min(max(self._watch.lift / FULL_LIFT, 0), 1)
+        after_gap = lift == 1 and (self._label in THIN or not self._lifted)
+        shortest_s = SHORTEST_GAP_S if after_gap else SHORTEST_SECTION_S
+        if chance < LEAST_CHANCE or now_s - evidence.ago_s - self._start_s < shortest_s:
+            return None
+        if 0 < self._watch.fallen_s < FILL_S:
             return None
         if self._due_s is not None or self._awaits_label(evidence, now_s):
             return None
         start_s = self._dated_s(now_s - evidence.ago_s, now_s, clock)
         label = self._next_label(evidence)
+        if label == self._label in THIN:
+            return None
         past_s, ahead_s = phrases.downbeats_around_s(now_s, clock)
-        odds = log(chance / (1 - chance)) - self._restraint()
+        odds = log(chance / (1 - chance)) - self._restraint(lift)
         odds += PHRASE_WEIGHT * phrases.length_odds(start_s - self._start_s, clock)
         odds += REFRAIN_ODDS * (label in REFRAINS and self._label not in REFRAINS)
-        odds += LIFT_ODDS * min(max(self._watch.lift / FULL_LIFT, 0), 1)
+        odds += LIFT_ODDS * lift
         odds += DOUBT_ODDS * min(max(self._doubts) / FULL_DOUBT_S, 1)
         odds += DOWNBEAT_ODDS * (past_s < ON_THE_DOWNBEAT_S)
-        if odds < SECTION_ODDS or (self._label not in THIN and self._fader.moved()):
+        if odds < 0 or (self._label not in THIN and self._fader.moved()):
             return None
         sudden = now_s - self._hit.t < evidence.ago_s + 0.6
         leads_in = ahead_s < PICKUP_S and evidence.ago_s + ahead_s < LATEST_S
@@ -158,8 +171,9 @@ class FormDecoder:
             return None
         return self._begin(label, start_s, now_s)
 
-    def _restraint(self) -> float:
-        return BUSY_ODDS * self._busy + TOO_BUSY_ODDS * max(0.0, self._busy - TOO_BUSY)
+    def _restraint(self, lift: float = 0.0) -> float:
+        excess = self._busy - TOO_BUSY - KEPT_FOR_LIFTS * lift
+        return BUSY_ODDS * self._busy + TOO_BUSY_ODDS * max(0.0, excess)
 
     def _next_label(self, evidence: Evidence) -> str:
         """Only a track's beginning is its intro."""
@@ -203,7 +217,11 @@ class FormDecoder:
         struck = label in REFRAINS and now_s - self._hit.t < 1.5
         misheard = now_s - self._start_s < MISHEARD_S and (label in THIN or self._label in THIN)
         needed_s = DOUBT_S + (0 if misheard else DOUBT_A_RESTRAINT * self._restraint())
-        if doubt_s < (0.15 if struck else needed_s / 2 if label in _URGENT else needed_s):
+        if struck:
+            needed_s = STRUCK_DOUBT_S
+        elif label in _URGENT:
+            needed_s /= 2
+        if doubt_s < needed_s:
             return None
         if struck:
             return self._begin(label, self._dated_s(self._hit.t, now_s, clock), now_s)
@@ -239,6 +257,7 @@ class FormDecoder:
             self._memory.begin(label)
         self._label, self._start_s = label, start_s
         self._sections += 1
+        self._lifted = self._watch.lift > FULL_LIFT / 2
         self._section_chance, self._due_s = 0.0, None
         self._doubts = [0.0] * len(LABELS)
         return Section(start_s, now_s, label)

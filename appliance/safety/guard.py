@@ -102,6 +102,7 @@ class Guard:
         rule, now_s, counter = self.rule, self._clock.read(time_s), self._limiter.counter
         if self._wary:
             self._budget.pause(now_s)
+            counter.distrust()
             self._wary = False
         swings = self._budget.swings(rule, now_s)
         counter.move_to(now_s, max(rule.burst_swings, rule.steady_swings))

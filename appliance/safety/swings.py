@@ -58,7 +58,14 @@ class SwingCounter:
         """Newest first."""
         # Whoever starts to watch at the first frame measures the first rise from there.
         self._head_start: Floats | None = None
+        self._unseen: Flags | None = None
+        """The signals that may still be in a fall that began before the first frame."""
+        self._values = np.zeros(signals)
         self.move_to(0.0, 0)
+
+    def distrust(self) -> None:
+        """The rig may have been lit, so any fall before a signal's first swing may complete one."""
+        self._unseen = np.ones(self._dates.shape[1:], bool)
 
     def move_to(self, time_s: float, most: int) -> None:
         """Starts a frame. Counts need only be exact up to a little over `most`."""
@@ -105,6 +112,11 @@ class SwingCounter:
         return refused
 
     def accept(self, step: Step, values: Floats) -> None:
+        if self._unseen is not None:
+            unseen = self._unseen & ~step.began
+            self._dates[0, unseen & (values < self._values)] = self._now_s
+            unseen &= values > 0
+            self._unseen, self._values = unseen if unseen.any() else None, values
         if step.began.any():
             self._dates[1:, step.began] = self._dates[:-1, step.began]
         self._dates[0, step.began | step.redated] = self._now_s

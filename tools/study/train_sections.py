@@ -1,6 +1,6 @@
 """Trains the sections model: `python -m tools.study.train_sections DATA`.
 
-It needs the melody model, and the metre model, which finds the bars of the songs that have no labels.
+It needs the melody model, and the metre model to find the bars of songs that have no labels.
 """
 
 from __future__ import annotations

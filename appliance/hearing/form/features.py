@@ -50,8 +50,8 @@ FEATURE_RANGE = (-6.0, 4.0)
 _ZERO = np.array(0, np.float32)
 _MEAN = np.full(FRAMES_A_TICK, 1 / FRAMES_A_TICK, np.float32)
 # From the changes and their sizes: the change in each step, and its mean size.
-_SURPRISES = np.repeat(np.float32([[2, 0, 0, 0], [0, 2, 0, 0], [0, 0, 1, 1]]), FRAMES_A_STEP, 1)
-_SURPRISES /= FRAMES_A_TICK
+_SURPRISES = np.array([[2, 0, 0, 0], [0, 2, 0, 0], [0, 0, 1, 1]], np.float32) / FRAMES_A_TICK
+_SURPRISES = _SURPRISES.repeat(FRAMES_A_STEP, axis=1)
 
 
 @cache

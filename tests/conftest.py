@@ -4,6 +4,13 @@ from pathlib import Path
 
 import pytest
 
+SLOWEST = (
+    "test_packaging.py",
+    "test_whole_library.py",
+    "test_whole_qlc_library.py",
+    "test_adding.py",
+)
+
 
 def pytest_addoption(parser):
     parser.addoption(
@@ -15,6 +22,11 @@ def pytest_configure(config):
     folder = config.getoption("--data")
     if folder is not None and not Path(folder).is_dir():
         raise pytest.UsageError(f"--data {folder}: no such folder")
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files start first, so that the workers finish together."""
+    items.sort(key=lambda item: item.path.name not in SLOWEST)
 
 
 @pytest.fixture(scope="session")

@@ -5,6 +5,9 @@
 ROOT=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 # shellcheck disable=SC2034  # for the scripts that source this one
 VENV=$ROOT/.venv
+# Many tests wait on the real clock, so pytest gets one worker more than there are cores.
+# shellcheck disable=SC2034
+PARALLEL=(-n "$(($(getconf _NPROCESSORS_ONLN) + 1))" --maxprocesses 6 --dist loadfile --no-loadscope-reorder)
 
 say() { printf '%s\n' "$*" >&2; }
 

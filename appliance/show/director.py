@@ -110,6 +110,8 @@ class Director:
         self._stale = False
         self._bars += downbeat
         tier = "peak" if landed else self._tier_for(heat, form)
+        if form.section == "breakdown" and music.time_s - form.section_start_s < 1 and not landed:
+            tier = "calm"  # It is named before the heat has had time to fall.
         early = scene is not None and self._bars < LEAST_BARS and tier == self._tier
         borne_out = tier == SECTION_TIERS.get(form.section)
         if form.section_count != self._section[0] and (downbeat or borne_out):

@@ -96,5 +96,6 @@ class Drops:
         self._hit_s = form.hit_s
         fresh = abs(music.time_s - form.hit_s) < FRESH_HIT_S
         # A change may as well be the band falling away, which a flare would spoil.
-        wanted = fresh and music.loudness > 0.9 and self._since_flare_s > CLOSEST_FLARES_S
+        falling = music.loudness <= 0.9 or form.section == "breakdown"
+        wanted = fresh and not falling and self._since_flare_s > CLOSEST_FLARES_S
         return 0.6 * form.hit_confidence if wanted else 0.0

@@ -45,6 +45,12 @@ def test_a_breakdown_is_calm():
     assert busy(breakdown) < busy(drop) / 4
 
 
+def test_a_breakdown_is_calm_before_the_level_has_had_time_to_fall():
+    played = play(arranged(("verse", 4, 0), ("drop", 4, 4), ("breakdown", 4, 2)))
+    assert TIER[played.look_at(15.9)] == "peak"
+    assert TIER[played.look_at(16.7)] == "calm"
+
+
 def test_a_build_that_leads_nowhere_lets_go():
     played = play(arranged(("verse", 2, 0), ("build", 2, 0), ("verse", 5, 0)))
     assert TIER[played.look_at(8.1)] == "peak"

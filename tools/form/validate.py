@@ -130,7 +130,7 @@ def _score_pops(heard: Heard) -> dict[str, float]:
 
 
 def _score_loops(heard: Heard) -> dict[str, float]:
-    return {"false events a minute": _a_minute([(p, _sections(e)[1:]) for p, e in heard])}
+    return {"false events a minute": _a_minute([(p, [*_sections(e)[1:]]) for p, e in heard])}
 
 
 SCORES: dict[str, Callable[[Heard], dict[str, float]]] = {

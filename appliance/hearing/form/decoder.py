@@ -46,7 +46,7 @@ CLEAR_CHANCE, DATING_S = 0.85, 0.35
 """A change so clear is dated that well."""
 UNSURE_CHANCE, UNSURE_S = 0.4, 1.5
 """It waits so long for its label, while the model still gives the old one that chance."""
-CLEAR_LABEL, CLEAR_DANCE_LABEL, UNCLEAR_S = 0.5, 0.75, 0.5
+CLEAR_LABEL, CLEAR_DANCE_LABEL, UNCLEAR_S = 0.5, 0.9, 0.5
 """And so long while no label has that chance: a build's first kick sounds like a drop."""
 
 # Labels.

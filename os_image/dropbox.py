@@ -16,13 +16,13 @@ import os
 import re
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from appliance.errors import BadInput
 from appliance.reading.text import read_text
+from appliance.writing import replace_file, sync_folder
 
 FOLDER = "beatbeam"
 CONFIG = "config.toml"
@@ -73,19 +73,14 @@ def _visible(folder: Path) -> list[Path]:
 
 def write(path: Path, data: bytes, mode: int = 0o644) -> None:
     """Whole or not at all, whenever the power goes."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".new-", delete=False) as file:
-        file.write(data)
-        file.flush()
+
+    def set_mode(descriptor: int) -> None:
         with contextlib.suppress(PermissionError):  # FAT has no modes.
-            os.fchmod(file.fileno(), mode)
-        os.fsync(file.fileno())
-    os.replace(file.name, path)
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)
+            os.fchmod(descriptor, mode)
+
+    path.parent.mkdir(parents=True, exist_ok=True)
+    replace_file(path, data, mode=0o600, prepare=set_mode)
+    sync_folder(path.parent)
 
 
 def take_keys(places: Places, owner: str) -> Iterator[str]:

@@ -1,34 +1,19 @@
-"""Writing so that a power cut leaves the old file or the new one."""
+"""The running box's own files, and what can be wrong with their disk."""
 
 from __future__ import annotations
 
-import contextlib
 import os
 from pathlib import Path
 
+from appliance.writing import replace_file, sync_folder
+
 
 def write_whole(path: Path, content: bytes) -> None:
+    """For a file with one writer. Its draft has one name, so that power cuts pile none up."""
     draft = path.with_name(f"{path.name}.new")
     draft.unlink(missing_ok=True)  # It may be another user's.
-    try:
-        with draft.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError:
-        with contextlib.suppress(OSError):
-            draft.unlink()
-        raise
+    replace_file(path, content, draft=draft)
     sync_folder(path.parent)
-
-
-def sync_folder(folder: Path) -> None:
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 def why_unwritable(folder: Path) -> str | None:

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from appliance import home
-from appliance.box.disk import sync_folder, why_unwritable, write_whole
+from appliance.box.disk import why_unwritable, write_whole
 from appliance.strobe import StrobeLevel
+from appliance.writing import sync_folder
 
 SETTINGS = "settings.json"
 STROBE_OFF = "strobe-off"

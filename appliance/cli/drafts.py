@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import os
-import secrets
 import shutil
 import signal
 import sys
@@ -14,6 +13,7 @@ from pathlib import Path
 
 from appliance.errors import BadInput
 from appliance.reading.words import quoted
+from appliance.writing import draft_beside
 
 
 @contextlib.contextmanager
@@ -28,7 +28,7 @@ def draft_of(option: str, name: str) -> Iterator[Path]:
         yield Path(name)
         return
     path = Path(os.path.realpath(name))
-    draft = path.with_name(f".beatbeam-{secrets.token_hex(6)}.part")
+    draft = draft_beside(path)
     with _tidy_on_sigterm():
         try:
             _create(draft, path, what)

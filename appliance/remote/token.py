@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import os
 import re
 import secrets
+from functools import partial
 from pathlib import Path
 
 from appliance import home
+from appliance.writing import copy_owner, replace_file
 
 LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 """None that could be misread as another."""
@@ -36,18 +37,7 @@ def renew() -> str:
     token = "".join(secrets.choice(LETTERS) for _ in range(LENGTH))
     folder = path().parent
     folder.mkdir(parents=True, exist_ok=True)
-    draft = folder / f".web-token-{secrets.token_hex(4)}"
-    try:
-        with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o640), "w") as file:
-            with contextlib.suppress(OSError):  # Made with sudo, it must stay the box's.
-                owner = folder.stat()
-                os.fchown(file.fileno(), owner.st_uid if os.geteuid() == 0 else -1, owner.st_gid)
-            file.write(token + "\n")
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path())
-    finally:
-        draft.unlink(missing_ok=True)
+    replace_file(path(), f"{token}\n".encode(), mode=0o640, prepare=partial(copy_owner, folder))
     return token
 
 

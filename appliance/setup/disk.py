@@ -6,60 +6,50 @@ import contextlib
 import fcntl
 import itertools
 import os
-import secrets
 import shutil
+import stat
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
-from typing import BinaryIO
 
 from appliance import home
-from appliance.box.disk import sync_folder
 from appliance.errors import BeatbeamError
+from appliance.writing import Content, copy_owner, draft_beside, drafted, sync_folder
 
 _SCRATCH = ".beatbeam-scratch-"
 
 
-def write_files(files: Mapping[Path, bytes | Callable[[BinaryIO], None]]) -> None:
+def write_files(files: Mapping[Path, Content]) -> None:
     """All are on disk under other names before the first takes its place, in the given order.
 
-    A link is written through, and a file that is replaced keeps its permissions. Content too
-    large for memory is given as a function that writes it.
+    A link is written through, and a file that is replaced keeps its permissions.
     """
     drafts: list[tuple[Path, Path]] = []
     path = Path()
     try:
-        for given, content in files.items():
-            path = Path(os.path.realpath(given))
-            make_folder(path.parent)
-            draft = path.with_name(f".beatbeam-{secrets.token_hex(6)}.part")
-            drafts.append((draft, path))
-            with draft.open("xb") as file:
-                if callable(content):
-                    content(file)
-                else:
-                    file.write(content)
-                file.flush()
-                _inherit(draft, path if path.exists() else path.parent)
-                os.fsync(file.fileno())
-        for draft, path in drafts:
-            draft.replace(path)
+        with contextlib.ExitStack() as written:
+            for given, content in files.items():
+                path = Path(os.path.realpath(given))
+                make_folder(path.parent)
+                draft = draft_beside(path)
+                inherit = partial(_inherit, path if path.exists() else path.parent)
+                written.enter_context(drafted(draft, content, prepare=inherit))
+                drafts.append((draft, path))
+            for draft, path in drafts:
+                draft.replace(path)
         for folder in {path.parent for _, path in drafts}:
             _sync(folder)
     except OSError as error:
         raise BeatbeamError(f"{path} cannot be written: {str(error.strerror).lower()}") from None
-    finally:
-        for draft, _ in drafts:
-            with contextlib.suppress(OSError):
-                draft.unlink()
 
 
 def make_folder(folder: Path) -> None:
     if not folder.is_dir():
         make_folder(folder.parent)
         folder.mkdir()
-        _inherit(folder, folder.parent)
+        _inherit(folder.parent, folder)
         _sync(folder.parent)
 
 
@@ -101,16 +91,15 @@ def _locked(folder: Path) -> Iterator[None]:
         os.close(descriptor)
 
 
-def _inherit(path: Path, model: Path) -> None:
-    """What is written with sudo, or by another of the box's group, must stay usable by the box."""
-    status = model.stat()
-    with contextlib.suppress(OSError):
-        os.chown(path, status.st_uid if os.geteuid() == 0 else -1, status.st_gid)
+def _inherit(model: Path, target: Path | int) -> None:
+    """The owner and the permissions of the file that it replaces, or of the folder it is in."""
+    copy_owner(model, target)
+    wanted, present = model.stat().st_mode, os.stat(target).st_mode
     with contextlib.suppress(OSError):  # FAT has no modes.
-        if path.is_dir() == model.is_dir() and not status.st_mode & 0o1000:
-            shutil.copymode(model, path)
-        elif status.st_mode & 0o2020 == 0o2020:
-            path.chmod(path.stat().st_mode | 0o060)
+        if stat.S_ISDIR(present) == stat.S_ISDIR(wanted) and not wanted & stat.S_ISVTX:
+            os.chmod(target, stat.S_IMODE(wanted))
+        elif wanted & stat.S_ISGID and wanted & stat.S_IWGRP:
+            os.chmod(target, present | stat.S_IRGRP | stat.S_IWGRP)
 
 
 def _sync(folder: Path) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from appliance.hearing.melody.notes import Note as Note
 from appliance.hearing.music import GENRES
 
 ANALYSIS = 2
@@ -22,17 +23,6 @@ class Part:
     """The same number wherever the same section returns."""
     valence: float = 0.0
     arousal: float = 0.0
-
-
-@dataclass(frozen=True, slots=True)
-class Note:
-    """One note of the main melody."""
-
-    start_s: float
-    length_s: float
-    hz: float
-    strength: float = 1.0
-    """How clearly it stands out, 0 to 1."""
 
 
 @dataclass(frozen=True, slots=True)

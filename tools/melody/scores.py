@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from appliance.hearing.events import Melody
 from appliance.hearing.frontend import Floats
-from appliance.hearing.melody.notes import HeardNote
+from appliance.hearing.melody.notes import Note
 from tools.melody.stems import LABELS_A_SECOND, Stems
 
 ONSET_WINDOW_S = 0.05
@@ -29,7 +29,7 @@ def held(events: Sequence[Melody], labels: int, *, since: str = "t") -> NDArray[
     return pitch_of([0.0, *(event.hz for event in events)])[latest]
 
 
-def sounding(notes: Sequence[HeardNote], labels: int) -> NDArray[np.float64]:
+def sounding(notes: Sequence[Note], labels: int) -> NDArray[np.float64]:
     """The pitch at each label."""
     pitches = np.zeros(labels)
     for note, pitch in zip(notes, pitch_of([note.hz for note in notes]), strict=True):
@@ -85,7 +85,7 @@ class NoteTally:
     repeats_found: int = 0
     right_length: int = 0
 
-    def add(self, stems: Stems, notes: Sequence[HeardNote]) -> None:
+    def add(self, stems: Stems, notes: Sequence[Note]) -> None:
         """For rendered stems, whose notes are exact."""
         unused = dict(zip(notes, pitch_of([note.hz for note in notes]).tolist(), strict=True))
         firsts = np.rint(stems.onsets_s * LABELS_A_SECOND).astype(int).tolist()

@@ -49,15 +49,17 @@ LEAST_STRENGTH = 0.2
 
 
 @dataclass(frozen=True, slots=True)
-class HeardNote:
+class Note:
+    """One note of the main melody."""
+
     start_s: float
     length_s: float
     hz: float
-    strength: float
+    strength: float = 1.0
     """How clearly it stands out, 0 to 1."""
 
 
-def notes_of(frames: Floats, *, models: Path | None = None) -> list[HeardNote]:
+def notes_of(frames: Floats, *, models: Path | None = None) -> list[Note]:
     """In order, and never overlapping. Raises `ModelError` if the model cannot be used."""
     model = ContourModel(models or shipped_models())
     if not len(frames) or frames[:, MEL].sum(axis=1).max() < QUIETEST:
@@ -80,7 +82,7 @@ def notes_of(frames: Floats, *, models: Path | None = None) -> list[HeardNote]:
             strength = float(sureness[points].mean())
             if strength >= LEAST_STRENGTH and end_s - start_s > POINT_S:
                 hz = hz_of(float(np.median(pitches[points])))
-                notes.append(HeardNote(start_s, end_s - start_s, hz, strength))
+                notes.append(Note(start_s, end_s - start_s, hz, strength))
     return notes
 
 

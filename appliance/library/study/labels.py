@@ -7,12 +7,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance.hearing.form.evidence import LABELS as LABELS
 from appliance.hearing.frontend import Floats
-from appliance.hearing.music import SECTIONS
 from appliance.library.study.bar_features import CONTEXT, Bars
 from appliance.library.study.repeats import REACH
 
-LABELS = tuple(label for label in SECTIONS if label != "track")
 INTRO, CHORUS, OUTRO = map(LABELS.index, ("intro", "chorus", "outro"))
 BREAKDOWN, BUILD, DROP = map(LABELS.index, ("breakdown", "build", "drop"))
 LOOP, SAME_TIMBRE, LIKE_TIMBRE = 0.015, 0.05, 0.2

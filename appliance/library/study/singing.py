@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from appliance.hearing.frontend import FRAMES_A_SECOND, Floats
-from appliance.hearing.melody.notes import HeardNote
+from appliance.hearing.melody.notes import Note
 from appliance.library.study import repeats
 from appliance.library.study.sound import Times, moved, pooled, window_means
 
@@ -17,7 +17,7 @@ CLASSES = slice(4, 16)
 LONGEST_WAIT_S = 6.0
 
 
-def roll_of(notes: Sequence[HeardNote], frames: int) -> Floats:
+def roll_of(notes: Sequence[Note], frames: int) -> Floats:
     """One row a frame. WAIT is the logarithm of the time from one note's start to the next's."""
     roll = np.zeros((frames, CLASSES.stop), np.float32)
     roll[:, WAIT] = np.log(LONGEST_WAIT_S)

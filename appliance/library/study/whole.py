@@ -14,7 +14,7 @@ from appliance.library.study.outline import outline_of
 from appliance.library.study.sections import parts_of
 from appliance.library.study.singing import roll_of
 from appliance.library.study.sound import sound_of
-from appliance.library.track import Note, Study
+from appliance.library.track import Study
 
 DANCE_GENRES = ("electronic", "disco", "hiphop", "pop")
 """Those that have builds and drops."""
@@ -44,6 +44,6 @@ def study(frames: Floats, *, models: Path | None = None) -> Study:
             for part, (valence, arousal) in zip(parts, moods, strict=True)
         ),
         genres=impressions.genres,
-        notes=tuple(Note(note.start_s, note.length_s, note.hz, note.strength) for note in notes),
+        notes=tuple(notes),
         outline=outline_of(frames),
     )

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from appliance.hearing.melody.notes import HeardNote
+from appliance.hearing.melody.notes import Note
 from appliance.library.study.singing import CLASSES, SUNG, WAIT, roll_of, singing_features
 
 EDGES_S = np.arange(0.0, 65, 2)
@@ -16,14 +16,14 @@ def features_of(notes):
 def tune(semitones):
     steps = np.random.default_rng(0).integers(-7, 8, 32) + semitones
     return [
-        HeardNote(start_s + index / 2, 0.4, 440 * 2 ** (step / 12), 0.9)
+        Note(start_s + index / 2, 0.4, 440 * 2 ** (step / 12), 0.9)
         for start_s in (8, 40)
         for index, step in enumerate(steps)
     ]
 
 
 def test_a_roll_holds_each_note_and_the_wait_for_the_next():
-    roll = roll_of([HeardNote(1, 0.5, 440, 0.8), HeardNote(3, 9, 466, 0.6)], 200)
+    roll = roll_of([Note(1, 0.5, 440, 0.8), Note(3, 9, 466, 0.6)], 200)
     assert roll[[40, 60, 100, 199], SUNG] == pytest.approx([0, 0.8, 0, 0.6])
     assert roll[[60, 199], CLASSES].argmax(axis=1).tolist() == [0, 1]
     assert np.exp(roll[[60, 140], WAIT]) == pytest.approx(2)

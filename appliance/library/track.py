@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from appliance.hearing.melody.notes import Note as Note
 from appliance.hearing.music import GENRES
+from appliance.note import Note as Note
 
 ANALYSIS = 2
 """Rises with any release that would store something else for the same sound. Tracks of a lower

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from appliance.hearing.events import Melody
 from appliance.hearing.frontend import Floats
-from appliance.hearing.melody.notes import Note
+from appliance.note import Note
 from tools.melody.stems import LABELS_A_SECOND, Stems
 
 ONSET_WINDOW_S = 0.05

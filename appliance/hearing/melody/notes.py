@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
@@ -31,6 +30,7 @@ from appliance.hearing.melody.contour import (
 from appliance.hearing.melody.features import FRAMES_A_CALL, LOWEST_PITCH, PITCHES, hz_of
 from appliance.hearing.model import shipped_models
 from appliance.hearing.presence import QUIETEST
+from appliance.note import Note
 
 REST_ODDS = -0.4
 START_COST = 1.2
@@ -46,17 +46,6 @@ BRIEF_COST = 1.0
 """On top, for a note of the shortest length: it is more often a slide."""
 LONGEST_POINTS = round(20 / POINT_S)
 LEAST_STRENGTH = 0.2
-
-
-@dataclass(frozen=True, slots=True)
-class Note:
-    """One note of the main melody."""
-
-    start_s: float
-    length_s: float
-    hz: float
-    strength: float = 1.0
-    """How clearly it stands out, 0 to 1."""
 
 
 def notes_of(frames: Floats, *, models: Path | None = None) -> list[Note]:

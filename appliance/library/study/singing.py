@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from appliance.hearing.frontend import FRAMES_A_SECOND, Floats
-from appliance.hearing.melody.notes import Note
 from appliance.library.study import repeats
 from appliance.library.study.sound import Times, moved, pooled, window_means
+from appliance.note import Note
 
 SUNG, STRUCK, HEIGHT, WAIT = range(4)
 CLASSES = slice(4, 16)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from appliance.hearing.melody.notes import Note
 from appliance.library.study.singing import CLASSES, SUNG, WAIT, roll_of, singing_features
+from appliance.note import Note
 
 EDGES_S = np.arange(0.0, 65, 2)
 

@@ -102,7 +102,7 @@ class Wire:
         """Does the slow part in the caller's thread. The wire changes over between two frames."""
         old, old_outputs = self._newest
         guard = None
-        if _wiring(config.patch) != _wiring(old.patch):
+        if config.patch.wiring != old.patch.wiring:
             guard = Guard(config.patch, config.rule, after=self._guard)
         dark = old_outputs.rows(Guard(old.patch, old.rule).dark_frame(0.0))
         self._newest = (config, Outputs(config, after=old_outputs))
@@ -186,10 +186,3 @@ class Wire:
             )
         )
         self._frames += 1
-
-
-def _wiring(patch: Patch) -> list[object]:
-    return [
-        (fixture.universe, fixture.address, mode, fixture.profile)
-        for fixture, mode in zip(patch.fixtures, patch.modes, strict=True)
-    ]

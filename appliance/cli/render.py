@@ -17,7 +17,7 @@ from appliance.cli.main import complain
 from appliance.cli.options import read_config, read_strobe
 from appliance.cli.progress import Progress
 from appliance.config.model import Config
-from appliance.dmx.timing import SLOTS
+from appliance.dmx.sniffer.recording import HEADER, row_of
 from appliance.errors import BadInput
 from appliance.home import config_path
 from appliance.picture.record import Record
@@ -27,8 +27,6 @@ from appliance.show.choices import find_choices
 from appliance.show.controls import Controls, Showing, apply
 from appliance.show.presets import load_preset
 from appliance.strobe import StrobeLevel
-
-_CELLS = [f",{value}" for value in range(256)]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -83,11 +81,11 @@ def _play(
     progress: Progress,
 ) -> None:
     if table:
-        table.write("time,universe," + ",".join(map(str, range(1, SLOTS + 1))) + "\n")
+        table.write(HEADER)
     for time_s, slots in rendering:
         if table:
             for universe, row in zip(config.patch.universes, slots.tolist(), strict=True):
-                table.write(f"{time_s:.4f},{universe}{''.join([_CELLS[v] for v in row])}\n")
+                table.write(row_of(time_s, universe, row))
         if record is not None:
             record.add(slots, rendering.music, rendering.engine.showing, rendering.peak)
         progress.update(time_s)

@@ -48,7 +48,7 @@ class Guard:
         self._allowance: Allowance | None = None
         self._limiter: Limiter
         self._wary: bool
-        if after and _wiring(after.patch) == _wiring(patch):
+        if after and after.patch.wiring == patch.wiring:
             self._limiter, self._wary = copy.deepcopy(after._limiter), after._wary
         else:
             self._limiter = Limiter(patch.placed, self._filter.darkened())
@@ -140,13 +140,6 @@ class _Clock:
 
 def _is_frame(slots: object, shape: tuple[int, int]) -> bool:
     return isinstance(slots, np.ndarray) and slots.shape == shape and slots.dtype == np.uint8
-
-
-def _wiring(patch: Patch) -> list[object]:
-    return [
-        (fixture.universe, fixture.address, mode, fixture.profile)
-        for fixture, mode in zip(patch.fixtures, patch.modes, strict=True)
-    ]
 
 
 def _dim_white(patch: Patch) -> Looks:

@@ -23,7 +23,6 @@ from tools.training.effects import with_room
 
 CALLS = 32
 FRAMES = CALLS * FRAMES_A_CALL
-POINTS = FRAMES // FRAMES_A_POINT
 HOP = RATE_HZ // FRAMES_A_SECOND
 SIZE = round(WINDOW_S * RATE_HZ)
 LENGTH = FRAMES * HOP

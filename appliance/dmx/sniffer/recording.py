@@ -1,16 +1,23 @@
-"""Frames as CSV, in the format of `render`."""
+"""Frames as CSV, for `sniff` and `render`."""
 
 from __future__ import annotations
+
+from collections.abc import Iterable
 
 from appliance.dmx.timing import SLOTS
 from appliance.errors import BadInput
 from appliance.reading.words import quoted
 
+HEADER = "time,universe," + ",".join(map(str, range(1, SLOTS + 1))) + "\n"
 _CELLS = [f",{value}" for value in range(256)]
 _WHY_NOT = {
     FileExistsError: "it exists already; choose a new name",
     FileNotFoundError: "no such folder",
 }
+
+
+def row_of(time_s: float, universe: int, slots: Iterable[int]) -> str:
+    return f"{time_s:.4f},{universe}{''.join([_CELLS[v] for v in slots])}\n"
 
 
 class Recording:
@@ -23,10 +30,10 @@ class Recording:
         except OSError as error:
             why = _WHY_NOT.get(type(error), str(error.strerror).lower())
             raise BadInput(f"cannot record to {quoted(path)}: {why}") from None
-        self._file.write("time,universe," + ",".join(map(str, range(1, SLOTS + 1))) + "\n")
+        self._file.write(HEADER)
 
     def add(self, time_s: float, slots: bytes) -> None:
-        self._file.write(f"{time_s:.4f},{self._universe}{''.join([_CELLS[v] for v in slots])}\n")
+        self._file.write(row_of(time_s, self._universe, slots))
 
     def close(self) -> None:
         self._file.close()

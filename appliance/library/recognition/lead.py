@@ -19,6 +19,9 @@ from appliance.library.track import Part
 OLD_NEWS_S = 3.5
 """A section that is named only because the source has changed is dated at least so far back, and
 a drop that live hearing expects so soon after is not passed on. The show strikes for neither."""
+STALE_S, CUT_S, LET_GO_S = 2.0, 1.0, 0.8
+"""After a hand-back, live hearing may need so long to hear that the track has gone. The cut was at
+most so long before. Meanwhile the section stays, and full tension is let go in so long."""
 SAME_TRACK_S = 20.0
 """A track that is recognised so soon after live hearing heard one begin is that one."""
 SAME_HIT_S = 2.0
@@ -46,6 +49,7 @@ class Lead:
         """The known track since which no other has begun."""
         self._track_s = live.time_s
         self._handed_back_s = -math.inf
+        self._stale_until_s = -math.inf
 
     def advance(self, live: Music, outlook: Outlook | None, *, tapped: bool) -> None:
         """Once a step."""
@@ -106,14 +110,25 @@ class Lead:
             self.leads_form and live.hit_s < self.form.hit_s + SAME_HIT_S
         ):
             self.form = replace(self.form, hit_s=live.hit_s, hit_confidence=live.hit_confidence)
+        renewed = live.section_count != before.section_count
         if outlook and outlook.part:
             self._play_part(outlook, outlook.part)
         elif outlook is None or not outlook.chart.parts or not self.leads_form:
-            self._play_live(live, renewed=live.section_count != before.section_count)
+            if renewed or live.section_start_s > self._handed_back_s - CUT_S:
+                self._stale_until_s = -math.inf
+            if self._time_s >= self._stale_until_s:
+                self._play_live(live, renewed=renewed)
+            self.leads_form = False
+        if self.leads_form:
+            self._stale_until_s = self._time_s + STALE_S
         tension, due_s = live.tension, live.drop_due_s
+        # What live hearing has left of a build that was let go counts only once it rises again.
+        left_over = self.form.tension < before.tension and tension <= before.tension
         if outlook and outlook.chart.parts:
             tension, due_s = outlook.tension, outlook.drop_due_s
             self._handed_back_s = self._time_s
+        elif self._time_s < self._stale_until_s or left_over:
+            tension, due_s = min(tension, max(0.0, self.form.tension - STEP_S / LET_GO_S)), None
         elif due_s is not None and due_s < self._handed_back_s + OLD_NEWS_S:
             due_s = None
         self.form = replace(self.form, tension=tension, drop_due_s=due_s)
@@ -143,7 +158,7 @@ class Lead:
     def _play_live(self, live: Form, *, renewed: bool) -> None:
         if live.section != self.form.section or (renewed and not self.leads_form):
             self._begin_section(live.section, live.section_start_s, news=renewed)
-        self.form, self.leads_form = replace(self.form, identity=live.identity), False
+        self.form = replace(self.form, identity=live.identity)
 
     def _begin_section(self, label: str, start_s: float, *, news: bool) -> None:
         count = self.form.section_count + 1

@@ -107,8 +107,19 @@ def test_it_hands_back_within_a_second_and_no_drop_lands(after):
     for music in night.between(8.3):
         assert music.known is None
         assert (music.form.drop_due_s or np.inf) > 11
+    assert not any(music.form.tension for music in night.between(8.7))
     assert [event.track for event in night.told("recognised")][-1] == 0
     assert_unbroken(night)
+
+
+def test_a_hand_back_brings_nothing_that_live_hearing_made_of_the_track_that_has_gone():
+    track = shelve()
+    with Library.open() as library:  # Live hearing takes it for a build.
+        library.fix(track, section=[SectionFix(13, "verse"), SectionFix(21, "verse")])
+    night = hear(stretch(11, DROP_S - 1.5), stranger(3))
+    forms = [music.form for music in night.between(7)]
+    assert [name for name, _ in itertools.groupby(x.section for x in forms)] == ["verse", "track"]
+    assert not any(form.tension for form in forms)
 
 
 def test_taking_over_within_a_drop_gives_the_show_nothing_to_strike_for():

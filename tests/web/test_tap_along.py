@@ -127,6 +127,12 @@ def test_touch_keys_holding_pausing_and_the_delay_on_a_phone(serve, visit, tmp_p
     button(page, "Pause").tap()
     page.evaluate("() => { audioS += 60; music = null }")
     button(page, "Go on").tap()
+    eventually(lambda: page.evaluate("Boolean(window.music)"))
+    page.keyboard.press("p")
+    expect(page.locator("#paused")).to_be_visible()
+    page.evaluate("music = null")
+    page.keyboard.press("p")
+    eventually(lambda: page.evaluate("Boolean(window.music)"))
     move_to(page, 3.2)
     expect(page.locator("#count-in")).to_have_text("2")
     move_to(page, 4.75 + 0.2)
@@ -152,7 +158,7 @@ def test_a_copy_in_another_format_is_known_by_its_sound_and_other_music_is_not(
     (tmp_path / "notes.mp3").write_text("no music")
     assert main(["library", "add", str(tmp_path / "tagged.flac")]) == 0
     page = lobby(visit, serve(), SMALL, "")
-    problems = {"b.wav": "not in the box's library", "notes.mp3": "cannot play that kind of file"}
+    problems = {"b.wav": "not in the box's library", "notes.mp3": "damaged, or of a kind"}
     for name in (*problems, "a.wav", "a.aiff", "a.mp3"):
         page.set_input_files("#file", tmp_path / name)
         expect(page.locator("#open")).to_be_enabled()
@@ -196,6 +202,20 @@ def test_pressing_everything_in_hope_ends_the_game_and_drumming_in_a_rest_is_fre
         TUNE,
     )
     assert bars == [50, 0]
+
+
+def test_the_accuracy_of_a_lost_game_counts_only_the_notes_that_came(blank):
+    tally = blank.evaluate(
+        """async () => {
+          const { Game } = await import("/static/game/rules.js");
+          const notes = Array.from({ length: 100 }, (_, n) => [n, 0, 0]);
+          const game = new Game({ name: "hard", lanes: 4, notes });
+          for (let n = 0; n < 12; n++) game.press(0, n);
+          game.advance(100);
+          return [game.counts.perfect, game.counts.miss, game.accuracy, game.stars];
+        }"""
+    )
+    assert tally == [12, 12, 0.5, 0]
 
 
 def test_no_eighth_of_the_screen_flashes_however_the_player_drums(blank):

@@ -146,6 +146,10 @@ function onAnswer(dialog, otherwise) {
 }
 
 onAnswer($("paused"), () => play?.resume());
+$("paused").onkeydown = (event) => {
+  if (event.code !== "KeyP" || event.repeat || event.ctrlKey || event.metaKey) return;
+  $("paused").close();
+};
 onAnswer($("result"), leave);
 $("open").onclick = () => sound() && $("file").click();
 $("file").onchange = () => {

@@ -25,7 +25,6 @@ export class Game {
   counts = { perfect: 0, great: 0, ok: 0, miss: 0 };
   errorsS = [];
   #undoubled = 0;
-  #most;
   #level;
   #next = 0;
   #held = new Map();
@@ -37,7 +36,6 @@ export class Game {
     /** A note's `state` is "waiting", "holding", "done", "dropped" or "missed". */
     this.notes = notes.map(([timeS, lane, holdS]) => ({ timeS, lane, holdS, state: "waiting", ticks: 0 }));
     this.endS = Math.max(0, ...this.notes.slice(-1).map((note) => note.timeS + note.holdS));
-    this.#most = this.notes.reduce((sum, note) => sum + GRADES[0].points + TICK_POINTS * ticksIn(note.holdS), 0);
     this.#level = LEVELS[name];
     this.#tell = tell;
   }
@@ -54,9 +52,11 @@ export class Game {
     return this.#next === this.notes.length && !this.#held.size;
   }
 
-  /** The share of a faultless game's points, leaving the doubling aside. */
+  /** The share of a faultless game's points on the notes so far, leaving the doubling aside. */
   get accuracy() {
-    return this.#undoubled / (this.#most || 1);
+    const came = this.notes.filter((note) => note.state !== "waiting");
+    const most = came.reduce((sum, note) => sum + GRADES[0].points + TICK_POINTS * ticksIn(note.holdS), 0);
+    return this.#undoubled / (most || 1);
   }
 
   get stars() {

@@ -56,7 +56,7 @@ def _add(args: argparse.Namespace) -> int:
         complain(message)
 
     files = find_audio(args.paths, fault)
-    return _study(files, jobs, again=args.again) or EXIT_BAD_INPUT * bool(faults)
+    return _study(files, jobs, again=args.again, unfound=len(faults))
 
 
 def _refresh(args: argparse.Namespace) -> int:
@@ -79,12 +79,12 @@ def _refresh(args: argparse.Namespace) -> int:
     return code
 
 
-def _study(files: Sequence[Found], jobs: int | None, *, again: bool) -> int:
+def _study(files: Sequence[Found], jobs: int | None, *, again: bool, unfound: int = 0) -> int:
     if not files:
-        return 0
-    run = Run(files)
+        return EXIT_BAD_INPUT if unfound else 0
+    run = Run(files, unfound=unfound)
     run.study(jobs, again=again)
-    return EXIT_BAD_INPUT if run.tally[Outcome.FAILED] else 0
+    return EXIT_BAD_INPUT if unfound or run.tally[Outcome.FAILED] else 0
 
 
 def _jobs(text: str | None) -> int | None:
@@ -98,7 +98,11 @@ def _jobs(text: str | None) -> int | None:
 class Run:
     """Studies files, and tells the terminal and a running box how it goes."""
 
-    def __init__(self, files: Sequence[Found], *, herald: Herald | None = None) -> None:
+    def __init__(
+        self, files: Sequence[Found], *, herald: Herald | None = None, unfound: int = 0
+    ) -> None:
+        """`unfound` counts the search's faults, which have scrolled away by the end."""
+        self._unfound = Counter({Outcome.FAILED: unfound})
         self.tally: Counter[Outcome] = Counter()
         self._files = files
         self._beside_show = _show_is_on()
@@ -133,7 +137,8 @@ class Run:
             self._herald.working(f"Studying {self.tally.total()}/{len(self._files)}")
 
     def _summary(self, library: Library) -> str:
-        told = ", ".join(f"{self.tally[each]} {each.value}" for each in Outcome if self.tally[each])
+        tally = self.tally + self._unfound
+        told = ", ".join(f"{tally[each]} {each.value}" for each in Outcome if tally[each])
         return f"{told or 'None added'}. The library has {counted(library.count(), 'track')}."
 
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 
 from appliance.errors import BadInput
-from appliance.hearing.music import GENRES, SECTIONS
+from appliance.hearing.music import DANCE_STYLES, GENRES, SECTIONS
 from appliance.library.grid import regrid
 from appliance.library.track import Part, Study
 from appliance.reading.words import advice, match, quoted
@@ -106,6 +106,11 @@ def checked(
         for span in _spans_for(study, section):
             study = replace(study, parts=_painted(study, span))
             spans.append(span)
+    if genre is not None and match(genre, DANCE_STYLES):
+        raise BadInput(
+            f'{quoted(genre)} is a dance style, which the rhythm decides; give "electronic" to '
+            f"let the track have one. The genres are {', '.join(GENRES)}"
+        )
     genre = None if genre is None else _choice("genre", genre, GENRES)
     correction = Correction(bpm, downbeat_s, genre, tuple(spans))
     if correction == Correction():

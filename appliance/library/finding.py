@@ -55,10 +55,10 @@ def find_audio(
     """Each file once, in the order given and then by name. What is wrong goes to `complain`."""
     search = _Search(complain)
     for path in paths:
-        before = search.met
+        before, search.hint = search.met, ""
         search.take(path, None, 0)
         if search.met == before and not may_be_empty:
-            complain(f"{path}: holds no audio files")
+            complain(f"{path}: holds no audio files{search.hint}")
     return list(search.found.values())
 
 
@@ -67,6 +67,8 @@ class _Search:
         self.found: dict[str, Found] = {}
         self.met = 0
         """Counts files, faults, and places that were searched already."""
+        self.hint = ""
+        """What a folder has in place of audio, for the end of a complaint."""
         self._complain = complain
         self._visited: set[str] = set()
 
@@ -135,6 +137,10 @@ class _Search:
                         inner.append(path)
                 elif name.lower().endswith(SUFFIXES):
                     self._keep(path, origin)
+                elif name.lower().endswith(playlists.SUFFIXES):
+                    self.hint = self.hint or f"; give each playlist by name, such as {path}"
+                elif folder == top and name.lower().endswith(".sqlite"):
+                    self.hint = "; `beatbeam library merge` takes the library in it"
             # A folder is entered by its own name rather than through a link beside it.
             waiting += sorted(inner, key=os.path.islink)[::-1]
 

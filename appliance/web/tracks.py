@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import os
-import unicodedata
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -12,13 +11,13 @@ from typing import Any
 
 from appliance.errors import BadInput
 from appliance.hearing.music import GENRES
-from appliance.library import listing, schema
+from appliance.library import listing, naming, schema
 from appliance.library import similar as likeness
 from appliance.library.corrections import LABELS, SectionFix
 from appliance.library.rhythm_listing import described
 from appliance.library.store import Library
 from appliance.library.track import Entry, Track
-from appliance.reading.words import advice, folded, quoted
+from appliance.reading.words import advice, quoted
 from appliance.remote.protocol import Message, Request
 
 PAGE = 24
@@ -27,7 +26,7 @@ THUMBNAIL_POINTS = 80
 LARGEST = 1e9
 
 _ORDERS: dict[str, Callable[[Entry], Any]] = {
-    "name": lambda entry: _plain(listing.name_of(entry)),
+    "name": lambda entry: naming.plain(listing.name_of(entry)),
     "tempo": lambda entry: (not entry.bpm, entry.bpm),
     "newest": lambda entry: -entry.id,
 }
@@ -37,10 +36,10 @@ def tracks(request: Request) -> Message:
     """One page of those that have all the `words`, from `start` on."""
     if (order := request.text("order", "name")) not in _ORDERS:
         raise BadInput(f"unknown order {quoted(order)}; {advice(order, _ORDERS)}")
-    words = set(_plain(request.text("words", "")).split())
+    fits = naming.search_for(request.text("words", ""))
     start = int(request.number("start", 0, LARGEST, 0))
     every = _listed(schema.default_path(), schema.stamp(), order)
-    found = [entry for entry, text in every if all(word in text for word in words)]
+    found = [entry for entry, text in every if fits(text)]
     with Library.open() as library:
         rows = [_row(library, entry) for entry in found[start : start + PAGE]]
     return {"tracks": rows, "found": len(found), "count": len(every)}
@@ -126,21 +125,7 @@ def _listed(path: Path, stamp: tuple[int, ...], order: str) -> list[tuple[Entry,
     """Read again only once the file has changed, so that typing a search costs little."""
     with Library.open(path) as library:
         entries = sorted(library.entries(), key=_ORDERS[order])
-    return [(entry, _searched(entry)) for entry in entries]
-
-
-def _searched(entry: Entry) -> str:
-    tags, tempo = entry.tags, f"{entry.bpm:.0f}bpm"
-    names = (tags.title, tags.artist, tags.album, os.path.basename(entry.file))
-    return _plain(" ".join((*names, entry.genre, entry.style, tempo)))
-
-
-def _plain(text: str) -> str:
-    """Without case or accents, which nobody types on a phone."""
-    if text.isascii():
-        return text.lower()
-    letters = unicodedata.normalize("NFKD", folded(text))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return [(entry, naming.searched(entry)) for entry in entries]
 
 
 def _summary(entry: Entry) -> Message:

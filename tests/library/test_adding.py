@@ -46,6 +46,13 @@ def write(folder, *names):
     return folder
 
 
+def test_the_last_line_counts_what_a_playlist_lacks(tmp_path, capsys):
+    add_by_name(write(tmp_path, "a"))
+    (tmp_path / "set.m3u").write_text("gone.mp3\na.mp3\nD:\\gone too.mp3\n")
+    assert add(tmp_path / "set.m3u") == 2
+    assert capsys.readouterr().out == "1 known already, 2 failed. The library has 1 track.\n"
+
+
 def test_a_collection_is_studied_once_and_followed_as_it_is_moved_and_retagged(tmp_path, capsys):
     music = tmp_path / "music"
     house = write_track(music / "house.flac", 124.0, title="Déjà", artist="Zoë")

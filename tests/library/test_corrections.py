@@ -96,6 +96,7 @@ def test_corrections_outlive_an_analysis_that_finds_another_tempo_and_other_sect
         (["--downbeat", "1:75"], '"1:75"'),
         (["--downbeat", "65"], "outside the track"),
         (["--bpm", "100", "--genre", "rok"], 'did you mean "rock"'),
+        (["--genre", "House"], 'give "electronic"'),
         (["--section", "drop"], "1:04=drop"),
         (["--section", "20=dorp"], "breakdown"),
         (["--move", "0=4"], "cannot be moved"),
@@ -108,7 +109,7 @@ def test_a_wrong_correction_is_refused_and_changes_nothing(words, why, library, 
     assert library.track(1).study == a_study()
 
 
-@pytest.mark.parametrize("name", ["1", "/music/one.mp3", "ONE.mp3", "déjà vu", "Zoë - Déjà Vu"])
+@pytest.mark.parametrize("name", ["1", "/music/one.mp3", "ONE.mp3", "deja vu", "Zoë - Déjà Vu"])
 def test_a_track_is_named_by_number_path_or_title_without_its_file(name, capsys):
     assert main(["library", "show", name, "--json"]) == 0
     shown = json.loads(capsys.readouterr().out)
@@ -119,6 +120,30 @@ def test_a_name_that_fits_two_tracks_or_none_is_refused(library, capsys):
     put(library, "other", tags=Tags("Déjà Vu"))
     assert "1 (/music/one.mp3), 3 (" in refusal(capsys, "library", "show", "Déjà Vu")
     assert 'did you mean "two.mp3"' in refusal(capsys, "library", "show", "tow.mp3")
+
+
+def test_a_part_of_a_title_is_answered_with_the_tracks_that_have_it(library, capsys):
+    put(library, "a7", tags=Tags("Open Water (Extended Mix)", "Lamps"))
+    said = refusal(capsys, "library", "remove", "open water")
+    assert said.endswith("give a number: 3 (Lamps - Open Water (Extended Mix))")
+
+
+@pytest.mark.parametrize(
+    ("typed", "found"),
+    [
+        ("royksopp - don\N{RIGHT SINGLE QUOTATION MARK}t", [3]),
+        ("dont", [3]),
+        ("140bpm", [2]),
+        ("180 BPM", [3]),
+        ("80bpm", []),
+        ("hip-hop", [1]),
+    ],
+)
+def test_the_list_is_searched_as_people_type(typed, found, library, capsys):
+    put(library, "a7", a_study(180.0), tags=Tags("Don't Go", "Røyksopp"))
+    library.fix(1, genre="hiphop")
+    assert main(["library", "list", "--json", typed]) == 0
+    assert [each["id"] for each in json.loads(capsys.readouterr().out)] == found
 
 
 def test_the_list_is_searched_without_accents_and_tags_cannot_steer_the_terminal(library, capsys):

@@ -41,6 +41,13 @@ def test_each_path_that_gives_nothing_is_named_and_the_rest_are_searched(tmp_pat
     assert all(why in fault for why, fault in zip(whys, faults, strict=True))
 
 
+def test_a_folder_of_playlists_or_with_an_exported_library_says_what_to_give(tmp_path):
+    touch(tmp_path, "Lists/Friday.M3U8", "stick/beatbeam-library.sqlite")
+    _, (lists, stick) = search(tmp_path, "Lists", "stick")
+    assert lists.endswith(f"give each playlist by name, such as {tmp_path}/Lists/Friday.M3U8")
+    assert stick.endswith("`beatbeam library merge` takes the library in it")
+
+
 @pytest.mark.parametrize(
     "entry",
     [

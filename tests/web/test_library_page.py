@@ -94,6 +94,25 @@ def test_a_track_is_found_among_many_and_corrected_over_its_picture(serve, visit
     assert fits(page) and page.locator("main img").count() == 0
 
 
+def test_the_list_keeps_up_with_a_stick_and_a_phone_shows_which_mix_is_open(serve, visit):
+    shelve(1)
+    page = visit("about:blank", PHONE, reduced_motion="reduce")
+    page.add_init_script(
+        "{ const at = setTimeout; setTimeout = (f, ms) => at(f, ms == 5000 ? 50 : ms) }"
+    )
+    page.goto(serve().url + "library")
+    expect(page.locator("#count")).to_have_text("1")
+    with Library.open() as library:
+        tags = Tags("War of Freedom (Extended Mix)")
+        library.add(Copy("/music/war.wav", "f" * 64, tags=tags), Heard(study_of()))
+    expect(page.locator("#count")).to_have_text("2")
+    page.locator("#track-2 button").tap()
+    expect(page.locator("#title")).to_have_text(tags.title)
+    assert page.locator("#title").evaluate(
+        "b => b.scrollWidth <= b.clientWidth && b.scrollHeight <= b.clientHeight + 2"
+    )
+
+
 def test_the_remote_names_the_playing_track_and_leads_to_its_pattern_and_its_like(
     serve, visit, tmp_path
 ):

@@ -53,7 +53,17 @@ async function list(start) {
   $("more").hidden = listed >= found;
   nearEnd.unobserve($("more"));
   nearEnd.observe($("more"));
-  if (!count) timer = setTimeout(() => list(0), LOOK_AGAIN_MS);
+  if (!start) watch(count, mine);
+}
+
+/** Tracks come in while a stick is studied. A list that was scrolled past its first page holds still. */
+function watch(count, mine) {
+  timer = setTimeout(async () => {
+    const answer = await box.ask("tracks", { start: count }).catch(() => ({ count }));
+    if (mine !== asked) return;
+    if (answer.count === count) watch(count, mine);
+    else list(0);
+  }, LOOK_AGAIN_MS);
 }
 
 const nearEnd = new IntersectionObserver(
@@ -76,6 +86,7 @@ function follow() {
 }
 
 $("words").oninput = () => {
+  asked++;
   clearTimeout(timer);
   timer = setTimeout(() => list(0), TYPING_MS);
 };

@@ -33,7 +33,7 @@ export class Player {
     try {
       return readAiff(bytes, this.#context) ?? (await this.#context.decodeAudioData(bytes));
     } catch {
-      throw new Error("This browser cannot play that kind of file. MP3, WAV, FLAC and AIFF work in all.");
+      throw new Error("That file is damaged, or of a kind that this browser cannot play. All play MP3, WAV, FLAC and AIFF.");
     }
   }
 

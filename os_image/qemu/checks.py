@@ -119,11 +119,13 @@ def _system(box: Machine, pid: int) -> None:
     threads = box.ssh(f"ps -L -o user=,cls= -p {pid}")
     expect(re.search(r"beatbeam +FF", threads), f"no real-time thread: {threads}")
     box.ssh("touch /etc/beatbeam/probe && rm /etc/beatbeam/probe")
+    box.ssh("sudo modprobe --all snd-usb-audio ftdi_sio uas vfat exfat hfsplus")
     found = box.ssh("beatbeam fixtures search chauvet slimpar")
     expect("slimpar" in found.lower(), f"the fixture library gave: {found}")
     findings = box.try_ssh("beatbeam doctor")
     expect(findings.stdout and not findings.stderr, f"`beatbeam doctor` broke: {findings.stderr}")
     passed("no unit failed, root and boot are read-only, and the fixture library is there")
+    passed("the drivers of USB sound cards, adapters and sticks load")
     passed("the service runs as its own user, with real-time threads")
 
 

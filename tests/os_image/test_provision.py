@@ -38,7 +38,7 @@ def root(tmp_path):
     for target in Path("/lib/systemd/system").glob("*.target"):
         shutil.copy(target, units)
     (units / "ssh.service").write_text("[Service]\nExecStart=/usr/sbin/sshd\n")
-    programs = ["usr/sbin/sshd", "usr/sbin/wpa_supplicant"]
+    programs = ["usr/bin/nsenter", "usr/sbin/sshd", "usr/sbin/wpa_supplicant"]
     for program in (*programs, "opt/beatbeam/bin/python", "opt/beatbeam/bin/beatbeam"):
         (tmp_path / program).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / program).touch(0o755)
@@ -73,6 +73,12 @@ def test_the_service_and_the_owner_get_the_devices_and_places_and_no_password(ro
     assert {line.split(":")[1][0] for line in (root / "etc/shadow").open()} == {"!"}
     config = (root / home.SYSTEM_CONFIG_DIR.relative_to("/")).stat()
     assert (config.st_gid, config.st_mode & 0o7777) == (int(groups["beatbeam"][2]), 0o2775)
+
+
+def test_a_stick_is_mounted_and_unmounted_outside_the_units_own_namespaces():
+    unit = (OS_IMAGE / "files/box/etc/systemd/system/beatbeam-stick@.service").read_text()
+    steps = re.findall(r"=\+(.*) \S+/stick (\w+)", unit)
+    assert steps == [("nsenter --target 1 --mount", step) for step in ("mount", "unmount")]
 
 
 def test_the_service_may_take_the_priority_that_the_program_asks_for():

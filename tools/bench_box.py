@@ -42,8 +42,9 @@ def start_ratio(folder: Path) -> float:
         bare_s = float(subprocess.check_output([sys.executable, "-c", code])) - start_s
         with PtyLine(folder / "dmx") as line:
             start_s = time.monotonic()
-            with Running("--input", NO_CARD, "--output", f"uart:{line.path}"):
+            with Running("--input", NO_CARD, "--output", f"uart:{line.path}") as box:
                 ratios.append((first_frame(line, 0, any) - start_s) / bare_s)
+                box.end()  # A killed helper may still be writing bytecode into the folder.
     return float(median(ratios))
 
 
